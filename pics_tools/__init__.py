@@ -1,0 +1,3 @@
+"""PICS: Probabilistic Inference for ChIP-seq."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""One module an executable, each with `build_parser()` and `main(argv)`."""
