@@ -116,7 +116,7 @@ def is_bgzf(start: bytes) -> bool:
     return start[:4] == b"\x1f\x8b\x08\x04" and start[10:16] == b"\x06\x00BC\x02\x00"
 
 
-def _decompressor(start: bytes) -> tuple[str, Callable[[], Any], type[Exception]] | None:
+def _decompressor(start: bytes) -> tuple[str, Callable[[], Any], Any] | None:
     """Return the format that `start` opens, a maker of its decompressors, and their error."""
     if start.startswith(b"\x1f\x8b"):
         from isal import igzip_lib
@@ -226,10 +226,12 @@ def _utf8_chunks(stream: Input, size: int) -> Iterator[bytes]:
         ) from error
 
 
-codecs.register_error(
-    "pics_tools.windows",
-    lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end),  # type: ignore[attr-defined]
-)
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("pics_tools.windows", _as_windows_text)
 
 
 def _mended(block: bytes) -> bytes:
