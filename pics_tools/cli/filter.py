@@ -1,0 +1,39 @@
+"""pics-filter: drop noisy and atypical events."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+
+from pics_tools.cli import _options
+from pics_tools.cli._common import check_paths, new_parser, run
+from pics_tools.settings import FilterSettings
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = new_parser(
+        "pics-filter",
+        "Drop events whose position is uncertain or whose shape is unlike a binding site.",
+        "the events that pass",
+    )
+    _options.add_table(parser, "EVENTS", "the table from pics-fit")
+    _options.add_preset(parser)
+    parser.add_argument("--rejected", metavar="FILE", help="write the rest here, with reasons")
+    _options.add_filter(parser)
+    return parser
+
+
+def _filter(args: argparse.Namespace) -> None:
+    check_paths([args.table], [args.output or "-", args.rejected])
+    from pics_tools.formats.table import read_table, write_table
+    from pics_tools.steps.filter import filter_events
+
+    settings = _options.settings_from(args, FilterSettings)
+    kept, rejected = filter_events(read_table(args.table, "events"), settings)
+    if args.rejected:
+        write_table(rejected, args.rejected)
+    write_table(kept, args.output)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run(build_parser(), _filter, argv)

@@ -1,0 +1,37 @@
+"""pics-fit: candidate regions to binding events."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+
+from pics_tools.cli import _options
+from pics_tools.cli._common import check_paths, new_parser, run
+from pics_tools.settings import FitSettings
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = new_parser(
+        "pics-fit",
+        "Fit binding events, with positions and standard errors, in each candidate region.",
+        "the events",
+    )
+    _options.add_table(parser, "REGIONS", "the table from pics-segment")
+    _options.add_preset(parser)
+    _options.add_fit(parser)
+    return parser
+
+
+def _fit(args: argparse.Namespace) -> None:
+    check_paths([args.table, args.mappability, args.profile], [args.output])
+    from pics_tools.formats.table import read_table, write_table
+    from pics_tools.steps.fit import fit, read_fit_inputs
+
+    settings = _options.settings_from(args, FitSettings)
+    inputs = read_fit_inputs(settings)
+    regions = read_table(args.table, "regions")
+    write_table(fit(regions, settings, inputs, args.threads), args.output)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run(build_parser(), _fit, argv)

@@ -1,0 +1,54 @@
+"""pics-score: rank events by their reads."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+
+from pics_tools.cli import _options
+from pics_tools.cli._common import check_paths, new_parser, run
+from pics_tools.errors import UsageError
+from pics_tools.settings import ReadSettings, ScoreSettings
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = new_parser(
+        "pics-score",
+        "Score each event by its reads against the control or the local background.",
+        "the scored events",
+    )
+    _options.add_table(parser, "EVENTS", "the table from pics-fit or pics-filter")
+    _options.add_preset(parser)
+    parser.add_argument(
+        "--chip",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="count again from these ChIP reads, and those of --control "
+        "(default: use the counts in the table)",
+    )
+    _options.add_reads(parser)
+    _options.add_scaling(parser)
+    _options.add_score(parser)
+    return parser
+
+
+def _score(args: argparse.Namespace) -> None:
+    reads = _options.settings_from(args, ReadSettings)
+    if not args.chip and (args.control or reads != ReadSettings()):
+        raise UsageError("--control and the other options for reads need --chip as well")
+    check_paths([args.table, *_options.read_paths(args)], [args.output])
+    from pics_tools.formats.table import read_table, write_table
+    from pics_tools.steps.score import score
+
+    events = read_table(args.table, "events")
+    if args.chip:
+        from pics_tools.steps.recount import recount
+
+        recount(events, args.chip, args.control, reads, args.threads)
+    write_table(score(events, _options.settings_from(args, ScoreSettings)), args.output)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run(build_parser(), _score, argv)

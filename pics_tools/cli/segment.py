@@ -1,0 +1,47 @@
+"""pics-segment: aligned reads to candidate regions."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+
+from pics_tools.cli import _options
+from pics_tools.cli._common import check_paths, new_parser, run
+from pics_tools.settings import ReadSettings, SegmentSettings
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = new_parser(
+        "pics-segment",
+        "Find candidate regions in aligned reads, and learn the scales of the library.",
+        "the regions",
+    )
+    _options.add_chip(parser)
+    _options.add_preset(parser, inherited=False)
+    null = parser.add_mutually_exclusive_group()
+    null.add_argument(
+        "--with-null",
+        action="store_true",
+        help="add the regions found with ChIP and control swapped, for the swap FDR",
+    )
+    null.add_argument(
+        "--swap", action="store_true", help="write only those swapped regions, for pics-fdr --null"
+    )
+    _options.add_reads(parser)
+    _options.add_segment(parser)
+    _options.add_scaling(parser)
+    return parser
+
+
+def _segment(args: argparse.Namespace) -> None:
+    check_paths(_options.read_paths(args), [args.output])
+    from pics_tools.formats.table import write_table
+    from pics_tools.steps.segment import segment
+
+    reads = _options.settings_from(args, ReadSettings)
+    settings = _options.settings_from(args, SegmentSettings)
+    write_table(segment(args.chip, args.control, reads, settings, args.threads), args.output)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run(build_parser(), _segment, argv)
