@@ -50,6 +50,7 @@ class Input(io.BufferedIOBase):
     def __init__(self, chunks: Iterator[bytes], name: str, size: int | None = None) -> None:
         self.name = name
         self.size = size  # in bytes, where it is known beforehand
+        self.on_fetch: Callable[[int], object] = lambda _: None  # told each chunk's size
         self._chunks = chunks
         self._buffer = b""
         self._offset = 0
@@ -69,6 +70,7 @@ class Input(io.BufferedIOBase):
             for chunk in self._chunks:
                 parts.append(chunk)
                 self._fetched += len(chunk)
+                self.on_fetch(len(chunk))
                 missing -= len(chunk)
                 if missing <= 0:
                     break

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Lines of text to rows of integers. `formats/columns.py` explains the kinds of column."""
+"""Lines of text to rows of integers. `formats/delimited.py` explains the kinds of column."""
 
 import cython
 from cython.cimports.libc.stdint import int64_t, uint64_t
@@ -249,7 +249,7 @@ class Parser:
             self.name, self.name_size = text, size
             return True
         if kind == ord("s") or kind == ord("S"):
-            out[0] = text[0] == ord("-")
+            out[0] = (text[0] == ord("-")) + 2 * (text[0] == ord("."))
             return size == 1 and (text[0] in b"+-" or (kind == ord("S") and text[0] == ord(".")))
         if kind == ord("m"):
             out[0] = (size == 1 and text[0] == ord("=")) or (

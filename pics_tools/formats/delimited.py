@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.columns import Parser
+from pics_tools.formats._kernels.delimited import Parser
 from pics_tools.formats.streams import BLOCK_SIZE, Input, line_blocks
 from pics_tools.genome import MAX_CONTIGS, MAX_POSITION, Ints
 
@@ -21,8 +21,8 @@ _KINDS = {
     "m": "a contig name",  # stored as 1 if it is the row's contig
     "i": "a whole number",
     "f": "a number",  # stored as the bits of a float64
-    "s": "a strand (+ or -)",  # stored as 1 for -
-    "S": "a strand (+, - or .)",
+    "s": "a strand (+ or -)",  # stored as 0 for + and 1 for -
+    "S": "a strand (+, - or .)",  # and 2 for .
     "g": "a CIGAR string",  # stored as its length on the reference
 }
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
@@ -78,7 +78,7 @@ def _cells(line: str, separator: str) -> list[str]:
     return cells
 
 
-class TextColumns:
+class DelimitedText:
     """Reads up to the first row at once, so that a caller can see what the file is."""
 
     def __init__(self, stream: Input, block_size: int = BLOCK_SIZE) -> None:

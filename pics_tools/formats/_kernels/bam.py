@@ -1,0 +1,77 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Inflated BAM records to rows of integers (SAM specification, section 4.2)."""
+
+import cython
+from cython.cimports.libc.stdint import int32_t, int64_t, uint32_t
+
+Bytes = cython.typedef(cython.p_const_uchar)
+
+MIN_RECORD_BYTES = 37
+MAX_RECORD_BYTES = 1 << 26
+WIDTH = 7
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _uint16(p: Bytes) -> uint32_t:
+    return p[0] | cython.cast(uint32_t, p[1]) << 8
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _uint32(p: Bytes) -> uint32_t:
+    return _uint16(p) | _uint16(p + 2) << 16
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _int32(p: Bytes) -> int64_t:
+    return cython.cast(int32_t, _uint32(p))
+
+
+def scan(data: bytes, out: int64_t[:, ::1]) -> tuple[int, int, bool]:
+    """Fill `out` with flag, contig, start, MAPQ, span, "mate on this contig" and mate's start.
+
+    Returns the rows made, the bytes they took, and whether the next record is invalid.
+    """
+    if out.shape[1] != WIDTH:
+        raise ValueError("the output has the wrong number of columns")
+    start: Bytes = data
+    end: Bytes = start + len(data)
+    p: Bytes = start
+    limit: int64_t = MAX_RECORD_BYTES
+    rows: cython.Py_ssize_t = 0
+    invalid: cython.bint = False
+    i: int64_t
+    with cython.nogil:
+        while end - p >= 36 and rows < out.shape[0]:
+            size: int64_t = 4 + _int32(p)
+            cigar: int64_t = 36 + p[12]
+            operations: int64_t = _uint16(p + 16)
+            bases: int64_t = _uint32(p + 20)
+            needed: int64_t = cigar + 4 * operations + (bases + 1) // 2 + bases
+            invalid = p[12] == 0 or not needed <= size <= limit
+            if invalid or size > end - p:
+                break
+            # A CIGAR that moved to the CG tag leaves a stand-in of the same span.
+            span: int64_t = 0
+            for i in range(operations):
+                operation: uint32_t = _uint32(p + cigar + 4 * i)
+                if 0b110001101 >> (operation & 15) & 1:  # M, D, N, = and X
+                    span += operation >> 4
+            out[rows, 0] = _uint16(p + 18)
+            out[rows, 1] = _int32(p + 4)
+            out[rows, 2] = _int32(p + 8)
+            out[rows, 3] = p[13]
+            out[rows, 4] = span
+            out[rows, 5] = _int32(p + 24) == _int32(p + 4)
+            out[rows, 6] = _int32(p + 28)
+            rows += 1
+            p += size
+    return rows, p - start, invalid

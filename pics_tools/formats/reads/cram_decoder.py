@@ -1,0 +1,25 @@
+"""A program that turns CRAM on standard input into BAM, without bases, on standard output."""
+
+import sys
+
+# htslib's FLAG, RNAME, POS, MAPQ, CIGAR, RNEXT and PNEXT. It looks for a reference only when it
+# is asked for SEQ or TLEN.
+_FIELDS = 0x2 | 0x4 | 0x8 | 0x10 | 0x20 | 0x40 | 0x80
+
+
+def main(threads: int) -> None:
+    import pysam
+
+    options = [f"required_fields={_FIELDS}", "decode_md=0"]
+    with (
+        pysam.AlignmentFile(
+            "-", "rc", check_sq=False, format_options=options, threads=threads
+        ) as source,
+        pysam.AlignmentFile("-", "wbu", template=source) as sink,
+    ):
+        for record in source:
+            sink.write(record)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

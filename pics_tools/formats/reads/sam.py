@@ -1,0 +1,74 @@
+"""SAM, with or without its header."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from pics_tools.errors import DataError
+from pics_tools.formats.delimited import DelimitedText, shown
+from pics_tools.formats.reads.collector import Collector
+from pics_tools.genome import MAX_POSITION, Ints
+
+_FORM = "give SAM, with 11 columns or more"
+_CIGAR = re.compile(r"\*|([0-9]+[MIDNSHP=X])+")
+# FLAG, RNAME, POS, MAPQ, CIGAR, RNEXT, PNEXT, and QUAL to notice a line that was cut short.
+_KINDS = {1: "i", 2: "c", 3: "i", 4: "i", 5: "g", 6: "m", 7: "i", 10: "-"}
+
+
+def is_sam(text: DelimitedText) -> bool:
+    row = text.first_row
+    return any(line.startswith("@") for line in text.preamble) or (
+        len(row) >= 11 and row[1].isdigit() and _CIGAR.fullmatch(row[5]) is not None
+    )
+
+
+def _read_header(text: DelimitedText, into: Collector) -> None:
+    lengths = []
+    for number, line in enumerate(text.preamble, 1):
+        if line.startswith("@SQ"):
+            cells = line.split("\t") if "\t" in line else line.split()
+            tags = {cell.strip()[:3]: cell.strip()[3:] for cell in cells}
+            length = tags.get("LN:", "")
+            if not (tags.get("SN:") and re.fullmatch("[0-9]{1,15}", length)):
+                raise text.fault(number, "@SQ needs a name (SN) and a length (LN)")
+            into.names.append(tags["SN:"])
+            lengths.append(int(length))
+    into.lengths = np.array(lengths, np.int64)
+
+
+def start_sam(text: DelimitedText, into: Collector) -> Callable[[list[Ints]], None]:
+    """Prepare `text`, and return the function that sifts its columns."""
+    into.format = "SAM"
+    _read_header(text, into)
+    into.check_names()
+    text.expect(_KINDS, _FORM, into.names, comment="@")
+
+    def sift(columns: list[Ints]) -> None:
+        flag, contig, position, mapq, span, same_contig, mate_position, line = columns
+        known = len(into.lengths) or len(text.names)
+        bad = into.sieve.alignments(
+            known,
+            flag,
+            contig,
+            position - 1,
+            mapq,
+            span,
+            same_contig,
+            mate_position - 1,
+            into.min_mapq,
+        )
+        if bad < 0:
+            return
+        if contig[bad] >= known:
+            raise DataError(
+                f"{into.name}, line {line[bad]}: contig {shown(text.names[contig[bad]])} is not "
+                "in the header; add its @SQ line"
+            )
+        if position[bad] + span[bad] > MAX_POSITION:
+            raise text.interval_fault(0, 0, position[bad] + span[bad] - 1, line[bad])
+        raise text.fault(line[bad], "FLAG, POS or MAPQ is out of range")
+
+    return sift
