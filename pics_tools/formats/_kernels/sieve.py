@@ -121,6 +121,7 @@ class Sieve:
     def alignments(
         self,
         contigs: int,
+        min_mapq: int64_t,
         flag: Column,
         contig: Column,
         start: Column,
@@ -128,7 +129,6 @@ class Sieve:
         span: Column,
         same_contig: Column,
         mate_start: Column,
-        min_mapq: int64_t,
     ) -> int:
         rows: cython.Py_ssize_t = self._start(
             contigs, flag, contig, start, mapq, span, same_contig, mate_start

@@ -11,7 +11,7 @@ import numpy as np
 
 from pics_tools.errors import DataError
 from pics_tools.formats._kernels.bam import MIN_RECORD_BYTES, WIDTH, scan
-from pics_tools.formats.delimited import too_many_contigs
+from pics_tools.formats.columns import too_many_contigs
 from pics_tools.formats.reads.ahead import map_ahead
 from pics_tools.formats.reads.collector import Collector
 from pics_tools.formats.streams import BLOCK_SIZE, Input, damaged, is_bgzf, truncated
@@ -128,7 +128,7 @@ def _read(pieces: Iterator[_Piece], into: Collector) -> None:
     piece: _Piece | None = _scanned(stream.read1())
     records = 0
     while piece is not None:
-        bad = into.sieve.alignments(len(into.names), *piece.rows.T, into.min_mapq)
+        bad = into.sieve.alignments(len(into.names), into.min_mapq, *piece.rows.T)
         if bad >= 0:
             raise damaged(
                 into.name, f"record {records + bad + 1:,} has no valid contig or position"

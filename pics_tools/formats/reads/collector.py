@@ -55,9 +55,10 @@ class Collector:
     def check_names(self) -> None:
         """Refuse a header that lists a contig twice."""
         if len(set(self.names)) < len(self.names):
+            twice = Counter(self.names).most_common(1)[0][0]
             raise DataError(
-                f"the header of {self.name} lists contig {Counter(self.names).most_common(1)[0][0]} "
-                "twice; align to a genome whose contigs have distinct names"
+                f"the header of {self.name} lists contig {twice} twice; "
+                "align to a genome whose contigs have distinct names"
             )
 
     def _counts(self) -> dict[str, int]:

@@ -7,7 +7,7 @@ import os
 import re
 
 from pics_tools.errors import DataError
-from pics_tools.formats.delimited import DelimitedText
+from pics_tools.formats.columns import TextColumns
 from pics_tools.formats.reads import bam, bed, cram, sam
 from pics_tools.formats.reads.ahead import map_ahead
 from pics_tools.formats.reads.collector import Collector
@@ -33,17 +33,18 @@ def _refuse_sequences(stream: Input) -> None:
         )
 
 
-def _refuse_tables(text: DelimitedText) -> None:
-    if any("pics" in key for key in text.header):
+def _refuse_tables(text: TextColumns) -> None:
+    header = text.header
+    if "kind" in header and "format_version" in header:
         raise DataError(
-            f"{text.name} is a table written by pics-tools, not aligned reads; "
-            "give it to the next step, and give reads here"
+            f"{text.name} is a table of {header['kind']} from pics-tools, not aligned reads; "
+            "give the BAM or BED file here, and the table to a later step"
         )
 
 
 def _read_text(stream: Input, into: Collector, threads: int, block_size: int) -> None:
     _refuse_sequences(stream)
-    text = DelimitedText(stream, block_size)
+    text = TextColumns(stream, block_size)
     _refuse_tables(text)
     if not text.first_row:
         return

@@ -83,7 +83,7 @@ def _without(unwanted: Callable[..., Flags], *columns: NDArray[Any]) -> list[NDA
     size = 0
     for part in _slices(len(columns[0])):
         keep = ~unwanted(*(column[part] for column in columns))
-        count = np.count_nonzero(keep)
+        count = int(np.count_nonzero(keep))
         for column in columns:
             column[size : size + count] = column[part][keep]
         size += count
