@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pics_tools.formats.columns import TextColumns
+from pics_tools.formats.delimited import DelimitedText
 from pics_tools.formats.streams import open_input
 from pics_tools.genome import Floats, Intervals, Ints, no_keys, pack
 
@@ -22,7 +22,7 @@ class IntervalRows(NamedTuple):
     line: Ints
 
 
-class IntervalReader(TextColumns):
+class IntervalReader(DelimitedText):
     """Streams rows. `header`, `titles` and `first_row` can be read first; `names` grows."""
 
     def rows(self, values: bool = False) -> Iterator[IntervalRows]:

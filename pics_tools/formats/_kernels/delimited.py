@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Lines of text to rows of integers. `formats/columns.py` explains the kinds of column."""
+"""Lines of text to rows of integers. `formats/delimited.py` explains the kinds of column."""
 
 import cython
 from cython.cimports.libc.stdint import int64_t, uint64_t

@@ -11,7 +11,7 @@ import numpy as np
 
 from pics_tools.errors import DataError
 from pics_tools.formats._kernels.bam import MIN_RECORD_BYTES, WIDTH, scan
-from pics_tools.formats.columns import too_many_contigs
+from pics_tools.formats.delimited import too_many_contigs
 from pics_tools.formats.reads.ahead import map_ahead
 from pics_tools.formats.reads.collector import Collector
 from pics_tools.formats.streams import BLOCK_SIZE, Input, damaged, is_bgzf, truncated

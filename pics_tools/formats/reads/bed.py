@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats.columns import TextColumns, is_number, shown
+from pics_tools.formats.delimited import DelimitedText, is_number, shown
 from pics_tools.formats.reads.collector import Collector
 from pics_tools.genome import Ints
 
@@ -25,7 +25,7 @@ _SURELY_READS = 126
 _MAYBE_READS = 151
 
 
-def _checked(text: TextColumns, method: Callable[..., int]) -> Sift:
+def _checked(text: DelimitedText, method: Callable[..., int]) -> Sift:
     """Wrap a method of the sieve whose first columns are an interval."""
 
     def sift(columns: list[Ints]) -> None:
@@ -39,7 +39,7 @@ def _checked(text: TextColumns, method: Callable[..., int]) -> Sift:
     return sift
 
 
-def _start_mates(text: TextColumns, into: Collector, stranded: bool) -> Sift:
+def _start_mates(text: DelimitedText, into: Collector, stranded: bool) -> Sift:
     into.format = "BEDPE (bedtools)"
     kinds = dict(enumerate("ciimii")) | ({8: "S", 9: "S"} if stranded else {})
     text.expect(kinds, "give BEDPE as bedtools bamtobed -bedpe writes it")
@@ -49,13 +49,13 @@ def _start_mates(text: TextColumns, into: Collector, stranded: bool) -> Sift:
     return lambda columns: sift([*columns[:6], *np.full((2, len(columns[0])), 2), columns[6]])
 
 
-def _strand_column(text: TextColumns) -> int | None:
+def _strand_column(text: DelimitedText) -> int | None:
     row, titled = text.first_row, text.layout.strand
     candidates = (5, 3, 4) if titled is None else (titled,)
     return next((i for i in candidates if i < len(row) and row[i] in _STRANDS), None)
 
 
-def start_bed(text: TextColumns, into: Collector) -> Sift:
+def start_bed(text: DelimitedText, into: Collector) -> Sift:
     """Prepare `text`, and return the function that sifts its columns."""
     row, layout = text.first_row, text.layout
     if len(row) <= max(layout[:3]) or not any(is_number(row[i]) for i in layout[1:3]):

@@ -7,7 +7,7 @@ import os
 import re
 
 from pics_tools.errors import DataError
-from pics_tools.formats.columns import TextColumns
+from pics_tools.formats.delimited import DelimitedText
 from pics_tools.formats.reads import bam, bed, cram, sam
 from pics_tools.formats.reads.ahead import map_ahead
 from pics_tools.formats.reads.collector import Collector
@@ -33,7 +33,7 @@ def _refuse_sequences(stream: Input) -> None:
         )
 
 
-def _refuse_tables(text: TextColumns) -> None:
+def _refuse_tables(text: DelimitedText) -> None:
     header = text.header
     if "kind" in header and "format_version" in header:
         raise DataError(
@@ -44,7 +44,7 @@ def _refuse_tables(text: TextColumns) -> None:
 
 def _read_text(stream: Input, into: Collector, threads: int, block_size: int) -> None:
     _refuse_sequences(stream)
-    text = TextColumns(stream, block_size)
+    text = DelimitedText(stream, block_size)
     _refuse_tables(text)
     if not text.first_row:
         return

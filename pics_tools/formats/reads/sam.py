@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats.columns import TextColumns, shown
+from pics_tools.formats.delimited import DelimitedText, shown
 from pics_tools.formats.reads.collector import Collector
 from pics_tools.genome import MAX_POSITION, Ints
 
@@ -18,14 +18,14 @@ _CIGAR = re.compile(r"\*|([0-9]+[MIDNSHP=X])+")
 _KINDS = {1: "i", 2: "c", 3: "i", 4: "i", 5: "g", 6: "m", 7: "i", 10: "-"}
 
 
-def is_sam(text: TextColumns) -> bool:
+def is_sam(text: DelimitedText) -> bool:
     row = text.first_row
     return any(line.startswith("@") for line in text.preamble) or (
         len(row) >= 11 and row[1].isdigit() and _CIGAR.fullmatch(row[5]) is not None
     )
 
 
-def _read_header(text: TextColumns, into: Collector) -> None:
+def _read_header(text: DelimitedText, into: Collector) -> None:
     lengths = []
     for number, line in enumerate(text.preamble, 1):
         if line.startswith("@SQ"):
@@ -39,7 +39,7 @@ def _read_header(text: TextColumns, into: Collector) -> None:
     into.lengths = np.array(lengths, np.int64)
 
 
-def start_sam(text: TextColumns, into: Collector) -> Callable[[list[Ints]], None]:
+def start_sam(text: DelimitedText, into: Collector) -> Callable[[list[Ints]], None]:
     """Prepare `text`, and return the function that sifts its columns."""
     into.format = "SAM"
     _read_header(text, into)

@@ -78,7 +78,7 @@ def _cells(line: str, separator: str) -> list[str]:
     return cells
 
 
-class TextColumns:
+class DelimitedText:
     """Reads up to the first row at once, so that a caller can see what the file is."""
 
     def __init__(self, stream: Input, block_size: int = BLOCK_SIZE) -> None:
