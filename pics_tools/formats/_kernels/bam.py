@@ -35,18 +35,22 @@ def _int32(p: Bytes) -> int64_t:
     return cython.cast(int32_t, _uint32(p))
 
 
-def scan(data: bytes, out: int64_t[:, ::1]) -> tuple[int, int, bool]:
+def scan(
+    data: cython.const[cython.uchar][::1], out: int64_t[:, ::1], rows: cython.Py_ssize_t
+) -> tuple[int, int, bool]:
     """Fill `out` with flag, contig, start, MAPQ, span, "mate on this contig" and mate's start.
 
-    Returns the rows made, the bytes they took, and whether the next record is invalid.
+    Starts at row `rows`. Returns the next free row, the bytes used, and whether the next
+    record is invalid.
     """
-    if out.shape[1] != WIDTH:
-        raise ValueError("the output has the wrong number of columns")
-    start: Bytes = data
+    if out.shape[1] != WIDTH or rows < 0:
+        raise ValueError("the output has the wrong shape")
+    if len(data) == 0:
+        return rows, 0, False
+    start: Bytes = cython.address(data[0])
     end: Bytes = start + len(data)
     p: Bytes = start
     limit: int64_t = MAX_RECORD_BYTES
-    rows: cython.Py_ssize_t = 0
     invalid: cython.bint = False
     i: int64_t
     with cython.nogil:

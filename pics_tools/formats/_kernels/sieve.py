@@ -93,7 +93,8 @@ class Sieve:
     @cython.nogil
     @cython.exceptval(check=False)
     def _keep(self, row: cython.int, contig: int64_t, start: int64_t, end: int64_t) -> cython.void:
-        position: int64_t = end - 1 if row == REVERSE else start
+        # No branch: strands alternate at random.
+        position: int64_t = start + (row == REVERSE) * (end - 1 - start)
         self.keys[row, self.kept[row]] = (contig << BITS) + position
         self.kept[row] += 1
         self.reach[contig] = max(self.reach[contig], end if row == PAIR else position + 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import deflate
@@ -25,18 +25,18 @@ _MAX_NAME = 1 << 16
 
 
 class _Piece(NamedTuple):
-    """Inflated bytes, scanned as if a record began at the first."""
+    """A stretch of the file, scanned for as long as each of its blocks held whole records."""
 
-    data: bytes
     rows: Ints
-    used: int
-    invalid: bool
+    rest: bytes  # what follows them, inflated
+    blocks: Sequence[memoryview] = ()
+
+    def whole(self, name: str) -> bytes:
+        return _joined(self.blocks, name) if len(self.rows) else self.rest
 
 
-def _scanned(data: bytes) -> _Piece:
-    out = np.empty((len(data) // MIN_RECORD_BYTES + 1, WIDTH), np.int64)
-    rows, used, invalid = scan(data, out)
-    return _Piece(data, out[:rows], used, invalid)
+def _room_for(size: int) -> Ints:
+    return np.empty((size // MIN_RECORD_BYTES + 1, WIDTH), np.int64)
 
 
 def is_blocked_bam(raw: Input) -> bool:
@@ -65,6 +65,22 @@ def _inflated(block: bytes | memoryview, name: str) -> bytearray:
         return deflate.gzip_decompress(block, max(size, 1))
     except deflate.DeflateError as error:
         raise damaged(name, "a compressed block is invalid or fails its checksum") from error
+
+
+def _joined(blocks: Sequence[memoryview], name: str) -> bytes:
+    return b"".join([_inflated(block, name) for block in blocks])
+
+
+def _scanned(blocks: list[memoryview], name: str) -> _Piece:
+    """Scan each block while it is in the cache, as if it began with a record."""
+    out = _room_for(sum(min(_inflated_size(block), _BGZF_MAX) for block in blocks))
+    rows = 0
+    for i, block in enumerate(blocks):
+        data = _inflated(block, name)
+        rows, used, _ = scan(data, out, rows)
+        if used < len(data):
+            return _Piece(out[:rows], bytes(data[used:]) + _joined(blocks[i + 1 :], name), blocks)
+    return _Piece(out[:rows], b"", blocks)
 
 
 def _batches(raw: Input, size: int) -> Iterator[list[memoryview]]:
@@ -122,42 +138,61 @@ def _read_header(stream: Input, into: Collector) -> None:
     into.check_names()
 
 
-def _read(pieces: Iterator[_Piece], into: Collector) -> None:
-    stream = Input((piece.data for piece in pieces), into.name)
-    _read_header(stream, into)
-    piece: _Piece | None = _scanned(stream.read1())
-    records = 0
-    while piece is not None:
-        bad = into.sieve.alignments(len(into.names), into.min_mapq, *piece.rows.T)
+class _Records:
+    """Sifts records in the order of the file, and counts them for messages."""
+
+    def __init__(self, into: Collector) -> None:
+        self.into = into
+        self.count = 0
+
+    def sift(self, rows: Ints) -> None:
+        into = self.into
+        bad = into.sieve.alignments(len(into.names), into.min_mapq, *rows.T)
         if bad >= 0:
-            raise damaged(
-                into.name, f"record {records + bad + 1:,} has no valid contig or position"
-            )
+            raise damaged(into.name, f"record {self.count + bad + 1:,} has no valid position")
         into.store()
-        records += len(piece.rows)
-        rest = piece.data[piece.used :]
-        if rest.startswith(MAGIC):
+        self.count += len(rows)
+
+    def sift_bytes(self, data: bytes) -> bytes:
+        """Return the start of a record that `data` leaves unfinished."""
+        if not data:
+            return data
+        out = _room_for(len(data))
+        rows, used, invalid = scan(data, out, 0)
+        self.sift(out[:rows])
+        if data.startswith(MAGIC, used):
             raise DataError(
-                f"{into.name} holds a second BAM header after record {records:,}; "
+                f"{self.into.name} holds a second BAM header after record {self.count:,}; "
                 "give the files one by one, or join them with samtools merge"
             )
-        if piece.invalid:
-            raise damaged(into.name, f"record {records + 1:,} has an impossible size")
-        piece = next(pieces, None)
-        # htslib starts a block with a record, so the threads' scan holds. Picard does not.
-        if piece is not None and rest:
-            piece = _scanned(rest + piece.data)
-    if rest:
-        raise truncated(into.name, f"it stops in the middle of record {records + 1:,}")
+        if invalid:
+            raise damaged(self.into.name, f"record {self.count + 1:,} has an impossible size")
+        return data[used:]
+
+
+def _read(pieces: Iterator[_Piece], into: Collector) -> None:
+    stream = Input((piece.whole(into.name) for piece in pieces), into.name)
+    _read_header(stream, into)
+    records = _Records(into)
+    unfinished = records.sift_bytes(stream.read1())
+    for piece in pieces:
+        # htslib starts each block with a record, so the threads' scan holds. Picard does not.
+        if unfinished:
+            unfinished = records.sift_bytes(unfinished + piece.whole(into.name))
+        else:
+            records.sift(piece.rows)
+            unfinished = records.sift_bytes(piece.rest)
+    if unfinished:
+        raise truncated(into.name, f"it stops in the middle of record {records.count + 1:,}")
 
 
 def read_blocked_bam(raw: Input, into: Collector, threads: int, block_size: int) -> None:
-    def work(batch: list[memoryview]) -> _Piece:
-        return _scanned(b"".join([_inflated(block, into.name) for block in batch]))
-
-    _read(map_ahead(work, _batches(raw, block_size), threads if threads > 1 else 0), into)
+    batches = _batches(raw, 4 * block_size)
+    workers = threads if threads > 1 else 0
+    _read(map_ahead(lambda blocks: _scanned(blocks, into.name), batches, workers), into)
 
 
 def read_inflated_bam(stream: Input, into: Collector, block_size: int) -> None:
     """For BAM that was stored plain, or compressed again."""
-    _read(map(_scanned, iter(lambda: stream.read(block_size), b"")), into)
+    no_rows = _room_for(0)[:0]
+    _read((_Piece(no_rows, data) for data in iter(lambda: stream.read(block_size), b"")), into)

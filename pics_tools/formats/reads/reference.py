@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import itertools
 import os
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from pics_tools.errors import DataError
+from pics_tools.formats.sizes import read_sizes
 from pics_tools.formats.streams import describe, text_blocks
 from pics_tools.genome import Contigs
 
@@ -29,29 +28,13 @@ def _from_fasta(blocks: Iterator[bytes]) -> dict[str, int]:
     return lengths
 
 
-def _from_table(blocks: Iterator[bytes], name: str) -> dict[str, int]:
-    lengths = {}
-    lines = (line for block in blocks for line in block.decode().split("\n")[:-1])
-    for number, line in enumerate(lines, 1):
-        if row := re.match(r"\s*([^#\s]\S*)\s+([0-9]{1,15})(\s|$)", line):
-            lengths[row[1]] = int(row[2])
-        elif line.strip() and not line.startswith("#"):
-            raise DataError(
-                f"{name}, line {number}: not FASTA, nor a contig and its length; "
-                "give --reference the genome's FASTA, .fai or chrom.sizes"
-            )
-    return lengths
-
-
 def read_lengths(path: str) -> Contigs:
-    index = f"{path}.fai"
-    if os.path.isfile(path) and os.path.isfile(index):
-        path = index
-    blocks = text_blocks(path)
-    first = next(blocks, b"")
-    blocks = itertools.chain([first], blocks)
-    is_fasta = first.lstrip().startswith(b">")
-    lengths = _from_fasta(blocks) if is_fasta else _from_table(blocks, describe(path))
+    if os.path.isfile(path):
+        if os.path.isfile(f"{path}.fai"):
+            return read_sizes(f"{path}.fai")
+        if not next(text_blocks(path), b"").lstrip().startswith(b">"):
+            return read_sizes(path)
+    lengths = _from_fasta(text_blocks(path))
     if not lengths:
-        raise DataError(f"{describe(path)} is empty; give --reference the genome's FASTA")
+        raise DataError(f"{describe(path)} is not FASTA; give --reference the genome's sequence")
     return Contigs(list(lengths), np.array(list(lengths.values()), np.int64))
