@@ -27,6 +27,9 @@ _KINDS = {
 }
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 _NOT_A_ROW = re.compile(r'\s*("?#|(track|browser)(\s*$|\s+[^\s0-9])|[\s,;\x1a"]*$)')
+SAM_HEADER = re.compile(r"@[A-Z][A-Z]\s")
+# A read's name may start with "#".
+SAM_ROW = re.compile(r"[^@\s]\S*\s+\d+\s+\S+\s+\d+\s+\d+\s+(\*|(\d+[MIDNSHP=X])+)\s+\S+\s+\d+\s")
 _TITLES = {
     "contig": re.compile("chr(om(osome)?)?(_?name)?|contig|seq_?(names?|id)|space"),
     "start": re.compile("(chr(om)?_?)?(start|begin)"),
@@ -103,7 +106,7 @@ class DelimitedText:
         while offset < len(block):
             stop = block.index(b"\n", offset)
             line = block[offset:stop].decode()
-            if not (re.match(r"@[A-Z][A-Z]\s", line) or _NOT_A_ROW.match(line)):
+            if SAM_ROW.match(line) or not (SAM_HEADER.match(line) or _NOT_A_ROW.match(line)):
                 self._separator = _separator(line)
                 cells = _cells(line, self._separator)
                 if not self._are_titles(cells):
@@ -136,20 +139,19 @@ class DelimitedText:
     @property
     def layout(self) -> Layout:
         """BED's order, unless a row of titles names another."""
-        # R gives its column of row names no title.
-        shift = int(len(self.first_row) == len(self.titles) + 1)
         found = {
-            what: column + shift
+            what: column
             for what, pattern in _TITLES.items()
             for column, title in reversed(list(enumerate(self.titles)))
             if pattern.fullmatch(title.lower())
         }
         if not found.keys() >= {"contig", "start", "end"}:
             return Layout()
-        if found["start"] >= len(self.first_row) or (
-            shift and is_number(self.first_row[found["contig"]]) and not self.first_row[0].isdigit()
-        ):
-            return Layout()  # the untitled column is the last
+        # R gives its first column, the row names, no title.
+        if len(self.first_row) == len(self.titles) + 1:
+            start, end = (self.first_row[found[what] + 1] for what in ("start", "end"))
+            if is_number(start) and is_number(end) and float(start) <= float(end):
+                found = {what: column + 1 for what, column in found.items()}
         return Layout(**found)
 
     def expect(

@@ -101,7 +101,7 @@ class Collector:
         if not singles + pairs:
             raise self._nothing_left()
         layout = "mixed" if singles and pairs else "paired-end" if pairs else "single-end"
-        kept = {"reads": singles, "pairs": pairs}
+        kept = {"read" + "s" * (singles > 1): singles, "pair" + "s" * (pairs > 1): pairs}
         log.info(
             "%s: %s, %s%s; kept %s%s",
             self.name,

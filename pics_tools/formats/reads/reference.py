@@ -17,7 +17,7 @@ def _from_fasta(blocks: Iterator[bytes]) -> dict[str, int]:
     lengths: dict[str, int] = {}
     name = ""
     for block in blocks:
-        for i, part in enumerate(block.split(b">")):
+        for i, part in enumerate((b"\n" + block).split(b"\n>")):
             bases = part
             if i:
                 title, _, bases = part.partition(b"\n")

@@ -8,21 +8,18 @@ from collections.abc import Callable
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats.delimited import DelimitedText, shown
+from pics_tools.formats.delimited import SAM_HEADER, SAM_ROW, DelimitedText, shown
 from pics_tools.formats.reads.collector import Collector
 from pics_tools.genome import MAX_POSITION, Ints
 
 _FORM = "give SAM, with 11 columns or more"
-_CIGAR = re.compile(r"\*|([0-9]+[MIDNSHP=X])+")
 # FLAG, RNAME, POS, MAPQ, CIGAR, RNEXT, PNEXT, and QUAL to notice a line that was cut short.
 _KINDS = {1: "i", 2: "c", 3: "i", 4: "i", 5: "g", 6: "m", 7: "i", 10: "-"}
 
 
 def is_sam(text: DelimitedText) -> bool:
-    row = text.first_row
-    return any(line.startswith("@") for line in text.preamble) or (
-        len(row) >= 11 and row[1].isdigit() and _CIGAR.fullmatch(row[5]) is not None
-    )
+    cells = ("_".join(cell.split()) for cell in text.first_row)
+    return any(map(SAM_HEADER.match, text.preamble)) or bool(SAM_ROW.match(" ".join(cells)))
 
 
 def _read_header(text: DelimitedText, into: Collector) -> None:
