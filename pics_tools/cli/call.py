@@ -31,7 +31,9 @@ def build_parser() -> argparse.ArgumentParser:
         help="write the events, browser tracks and a report into this folder",
     )
     parser.add_argument(
-        "--motifs", metavar="BED", help="motif occurrences, for the report alone to evaluate against"
+        "--motifs",
+        metavar="BED",
+        help="motif occurrences, for the report alone to evaluate against",
     )
     _options.add_reads(parser)
     _options.add_fdr(parser)

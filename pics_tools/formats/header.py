@@ -29,13 +29,13 @@ class Header(dict[str, str]):
     def copy(self) -> Header:
         return Header(self, self.source)
 
-    def put(self, prefix: str, **values: object) -> None:
+    def put(self, prefix: str, /, **values: object) -> None:
         """Set `prefix.key` for each value that is not None."""
         for key, value in values.items():
             if value is not None:
                 self[f"{prefix}.{key}"] = _as_text(value)
 
-    def record(self, step: str, **parameters: object) -> None:
+    def record(self, step: str, /, **parameters: object) -> None:
         """Note that a step ran, replacing any earlier run of it."""
         for key in [key for key in self if key.startswith(f"{step}.")]:
             del self[key]

@@ -92,7 +92,9 @@ class Table:
 
     def positions(self, name: str) -> Ints:
         values = self.numbers(name)
-        self.require(name, (values >= 0) & (values <= MAX_POSITION) & (values % 1 == 0), "a position")
+        self.require(
+            name, (values >= 0) & (values <= MAX_POSITION) & (values % 1 == 0), "a position"
+        )
         return values.astype(np.int64)
 
     def lists(self, name: str) -> tuple[Ints, Ints]:

@@ -65,7 +65,11 @@ def _parse(cell: cython.p_const_uchar, size: i64, value: cython.p_double) -> cyt
         # Both numbers are exact in a double, so the quotient is rounded as strtod would.
         value[0] = digits / divisor if divisor > 0 else digits
         return True
-    if size == 0 or (size == 1 and cell[0] == 46) or (size == 2 and cell[0] == 78 and cell[1] == 65):
+    if (
+        size == 0
+        or (size == 1 and cell[0] == 46)
+        or (size == 2 and cell[0] == 78 and cell[1] == 65)
+    ):
         value[0] = NAN  # empty, "." or "NA"
         return True
     if size > 63:

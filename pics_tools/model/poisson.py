@@ -1,0 +1,26 @@
+"""Poisson tails, also for fractional counts."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from pics_tools.genome import Floats
+
+
+def rate_limits(counts: ArrayLike, chance: ArrayLike) -> Floats:
+    """The rates at which reaching each count has this chance."""
+    return special.gammaincinv(counts, chance)
+
+
+def surprise(counts: ArrayLike, expected: ArrayLike) -> Floats:
+    """-log10 of the chance of reaching a count."""
+    n, rate = np.broadcast_arrays(np.maximum(counts, 1e-9), np.maximum(expected, 1e-9))
+    chance = special.gammainc(n, rate)
+    logs = np.log(np.maximum(chance, 1e-300))
+    tiny = chance < 1e-290
+    n, rate = n[tiny], rate[tiny]
+    # So far out, the tail is its first term times a geometric series.
+    logs[tiny] = n * np.log(rate) - rate - special.gammaln(n + 1) - np.log1p(-rate / (n + 1))
+    return np.abs(logs) / np.log(10)

@@ -1,0 +1,83 @@
+"""Candidate regions with their reads.
+
+Each region is a little contig of its own: its reads are keyed by the region's number and their
+offset from its origin, so whatever counts reads in a genome also counts them here.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pics_tools.genome import POSITION_BITS, POSITION_MASK, Floats, Ints, Library
+from pics_tools.model.counting import expand, rank
+
+
+@dataclass
+class Regions:
+    origin: Ints  # the key, in the genome, at which the left flank begins
+    start: Ints  # offsets from there
+    end: Ints
+    span: Ints
+    rate: Floats  # background reads a bp
+    reads: Library
+
+    def __len__(self) -> int:
+        return len(self.origin)
+
+    @property
+    def base(self) -> Ints:
+        """The key of each region's offset 0."""
+        return np.arange(len(self)) << POSITION_BITS
+
+    def sizes(self) -> Ints:
+        streams = (self.reads.forward, self.reads.reverse, self.reads.pair_start)
+        return sum((np.diff(group_bounds(keys, len(self))) for keys in streams), np.int64(0))
+
+    def part(self, rows: slice) -> Regions:
+        return Regions(
+            self.origin[rows],
+            self.start[rows],
+            self.end[rows],
+            self.span[rows],
+            self.rate[rows],
+            part_of(self.reads, rows),
+        )
+
+
+def group_bounds(keys: Ints, regions: int) -> Ints:
+    return rank(keys, np.arange(regions + 1) << POSITION_BITS)
+
+
+def part_of(reads: Library, rows: slice) -> Library:
+    edges = np.array([rows.start, rows.stop]) << POSITION_BITS
+    forward, reverse, pairs = (
+        slice(*rank(keys, edges)) for keys in (reads.forward, reads.reverse, reads.pair_start)
+    )
+    return Library(
+        reads.forward[forward] - edges[0],
+        reads.reverse[reverse] - edges[0],
+        reads.pair_start[pairs] - edges[0],
+        reads.pair_length[pairs],
+    )
+
+
+def gather(library: Library, origin: Ints, span: Ints) -> Library:
+    """Collect the reads, and the pairs by their start, of each span."""
+    shift = (np.arange(len(origin)) << POSITION_BITS) - origin
+
+    def collect(keys: Ints) -> tuple[Ints, Ints]:
+        index, owner = expand(rank(keys, origin), rank(keys, origin + span))
+        return keys[index] + shift[owner], index
+
+    starts, pairs = collect(library.pair_start)
+    forward, reverse = collect(library.forward)[0], collect(library.reverse)[0]
+    return Library(forward, reverse, starts, library.pair_length[pairs])
+
+
+def with_flanks(start: Ints, end: Ints, flank: int, contig_end: Ints) -> tuple[Ints, Ints]:
+    """Return each region's origin and span."""
+    first = start & ~POSITION_MASK
+    origin = np.maximum(start - flank, first)
+    return origin, np.minimum(end + flank, first + contig_end) - origin

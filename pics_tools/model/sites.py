@@ -1,0 +1,142 @@
+"""The default model: events under a strand profile, above a flat background."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pics_tools.genome import Floats, Ints, contig_of, position_of
+from pics_tools.model._kernels.shapes import fit_shapes
+from pics_tools.model._kernels.sites import Sites
+from pics_tools.model.counting import pair_ends
+from pics_tools.model.events import Events, Prior
+from pics_tools.model.gaps import Gaps
+from pics_tools.model.profile import Profile
+from pics_tools.model.regions import Regions, group_bounds
+
+# More reads than this no longer sharpen a position, so an even sample stands in for them.
+MOST_READS = 4000
+_NO_END = -(1 << 30)
+
+
+@dataclass(frozen=True)
+class SiteModel:
+    profile: Profile
+    split_penalty: float = 0.0
+    position_noise: float = 0.0
+    most: int = 15
+
+
+@dataclass
+class Sample:
+    """The reads to fit: forward and reverse end, one of them negative unless it is a pair."""
+
+    ends: NDArray[np.int32]
+    bounds: Ints
+    kept: Floats  # the share of each region's reads that is here
+
+
+@dataclass
+class Placed:
+    region: Ints
+    mu: Floats
+    variance: Floats
+    size: Floats
+    mappable: Floats
+    background: Floats
+    ownership: Floats
+
+
+def sample_reads(regions: Regions) -> Sample:
+    reads = regions.reads
+    streams = (reads.forward, reads.reverse, reads.pair_start)
+    groups = [group_bounds(keys, len(regions)) for keys in streams]
+    bounds = groups[0] + groups[1] + groups[2]
+    ends = np.full((2, bounds[-1]), _NO_END, np.int32)
+    free = bounds[:-1].copy()
+    for stream, (keys, group) in enumerate(zip(streams, groups, strict=True)):
+        slots = np.arange(len(keys)) + (free - group[:-1])[contig_of(keys)]
+        ends[stream % 2, slots] = position_of(keys)
+        free += np.diff(group)
+    ends[1, slots] = position_of(pair_ends(reads))
+
+    sizes = np.diff(bounds)
+    kept = np.minimum(1, MOST_READS / np.maximum(sizes, 1))
+    if (kept < 1).any():
+        region = np.repeat(np.arange(len(sizes)), sizes)
+        number = np.arange(len(region)) - bounds[region]
+        chosen = np.floor((number + 1) * kept[region]) > np.floor(number * kept[region])
+        ends = np.ascontiguousarray(ends[:, chosen])
+        bounds = np.concatenate([[0], np.cumsum(chosen)])[bounds]
+    return Sample(ends, bounds, kept)
+
+
+def place_sites(regions: Regions, sample: Sample, gaps: Gaps, model: SiteModel) -> Placed:
+    width = model.profile.width
+    limits = np.stack(
+        [np.maximum(regions.start - width, 0), np.minimum(regions.end + width, regions.span)],
+        axis=1,
+    )
+    exposure = regions.span * gaps.mappable_share(regions.origin, regions.origin + regions.span)
+    background = np.stack([np.maximum(exposure, 1), regions.rate * sample.kept], axis=1)
+    stretches, gap_spans = gaps.by_region(regions.origin, 0 * regions.span, regions.span)
+    counts = np.zeros(len(regions), np.int64)
+    out = np.empty((len(regions) * model.most, 5))
+    ownership = np.empty(sample.ends.shape[1] * model.most + 1)
+    sites = Sites(
+        model.profile.density,
+        width,
+        model.split_penalty,
+        model.most,
+        MOST_READS + 1,
+        regions.span.max(initial=0),
+    )
+    sites.fit(
+        *sample.ends,
+        sample.bounds,
+        limits,
+        background,
+        stretches,
+        gap_spans,
+        counts,
+        out,
+        ownership,
+    )
+    region = np.repeat(np.arange(len(regions)), counts)
+    return Placed(region, *np.ascontiguousarray(out[: len(region)].T), ownership)
+
+
+def fit_sites(
+    regions: Regions, gaps: Gaps, model: SiteModel, prior: Prior, contour: float
+) -> Events:
+    """Return the events inside each region; those in its flanks only explain reads."""
+    sample = sample_reads(regions)
+    placed = place_sites(regions, sample, gaps, model)
+    region, mu = placed.region, placed.mu
+    shapes = np.empty((len(region), 6))
+    counts = np.bincount(region, minlength=len(regions))
+    fit_shapes(
+        sample.ends, sample.bounds, counts, mu, placed.ownership, tuple(prior), contour, shapes
+    )
+    delta, se_delta, sigma_f, sigma_r, share, purity = shapes.T
+    se_mu = np.sqrt(placed.variance + model.position_noise**2)
+    se_edge = np.hypot(se_mu, se_delta / 2)
+    events = Events(
+        region=region,
+        mu=mu,
+        se_mu=se_mu,
+        delta=delta,
+        se_delta=se_delta,
+        se_left=se_edge,
+        se_right=se_edge,
+        sigma_f=sigma_f,
+        sigma_r=sigma_r,
+        reads=placed.size / sample.kept[region],
+        share=share,
+        missing=1 - placed.mappable,
+        broad=purity < 0.4,
+    ).in_order()
+    inside = (regions.start[events.region] <= events.mu) & (events.mu < regions.end[events.region])
+    return events.take(inside)

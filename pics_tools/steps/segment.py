@@ -1,0 +1,181 @@
+"""From reads to candidate regions."""
+
+from __future__ import annotations
+
+import logging
+
+import numpy as np
+
+from pics_tools.errors import UsageError
+from pics_tools.formats.column import Column
+from pics_tools.formats.header import Header
+from pics_tools.formats.table import Table
+from pics_tools.genome import Ints, Library, contig_of, position_of
+from pics_tools.model import background
+from pics_tools.model.candidates import WindowRule, find_regions, reads_needed
+from pics_tools.model.counting import strands
+from pics_tools.model.fragment import fragment_length
+from pics_tools.model.learning import learn, strongest_regions
+from pics_tools.model.parallel import in_parallel
+from pics_tools.model.regions import gather, with_flanks
+from pics_tools.settings import PAPER, ReadSettings, SegmentSettings
+from pics_tools.steps.region_table import (
+    bed_columns,
+    profile_in,
+    put_profile,
+    rate_column,
+    read_columns,
+    role_column,
+)
+from pics_tools.steps.samples import Samples, load_samples
+
+log = logging.getLogger(__name__)
+
+_ROWS_AT_ONCE = 1 << 13
+
+
+def _learn_scales(
+    samples: Samples, settings: SegmentSettings, genome: float, header: Header
+) -> tuple[int, int]:
+    """Record what is learned; return half a window, and the flank that a fit needs."""
+    chip, control = [*samples.libraries, None][:2]
+    fragment = settings.fragment_length or fragment_length(chip)
+    start = fragment or int(PAPER["xi"])
+    learned = learn(strongest_regions(chip, control, start, genome, samples.ends), start)
+    header.put("learned", fragment_length=fragment)
+    if learned is None:
+        header.warn(
+            "too few strong sites to learn a strand profile from; using the paper's t "
+            f"distribution, with {'a' if fragment else 'its'} fragment length of {start} bp"
+        )
+        header.put("learned", xi=start, sigma=round(45.3 * max(start, 20) / PAPER["xi"], 1))
+        return max(start, 20), 3 * start
+    put_profile(header, "learned", learned.model.profile, learned.step)
+    profile = profile_in(header)
+    assert profile is not None
+    xi, sigma = profile.closest_t()
+    header.put(
+        "learned",
+        profile_events=learned.events,
+        xi=round(max(xi, 0), 1),
+        sigma=round(sigma, 1),
+        position_noise=round(learned.model.position_noise, 2),
+        split_penalty=round(learned.model.split_penalty, 4),
+    )
+    log.info(
+        "learned from %s strong sites: fragments of %s bp, delta %.0f bp, sigma %.0f bp, "
+        "position noise %.1f bp",
+        f"{learned.events:,}",
+        start,
+        xi,
+        sigma,
+        learned.model.position_noise,
+    )
+    return profile.width, profile.reach
+
+
+def _rule(settings: SegmentSettings, paper: bool, half: int) -> WindowRule:
+    half = settings.window // 2 if settings.window else half
+    longest = int(PAPER["max_region_length"]) if paper else max(12 * half, 600)
+    return WindowRule(
+        half=half,
+        step=settings.step or (int(PAPER["step"]) if paper else 1),
+        strand_reads=settings.min_strand_reads,
+        region_reads=settings.min_region_reads,
+        reads=settings.min_reads or (2 if paper else None),
+        longest=settings.max_region_length or min(longest, 100000),
+    )
+
+
+def _rows(
+    samples: Samples, start: Ints, end: Ints, swapped: bool, flank: int, names: Column
+) -> dict[str, Column]:
+    libraries = samples.libraries[::-1] if swapped else samples.libraries
+    contig_end = samples.ends[contig_of(start)]
+    origin, span = with_flanks(start, end, flank, contig_end)
+    first, last = position_of(start), position_of(end)
+    label = Column.joined([Column.of_numbers(first), Column.of_numbers(last)], b"-\n")
+    columns = bed_columns(names.take(contig_of(start)), first, last, label)
+    columns["role"] = role_column(np.full(len(start), swapped))
+    columns["span_start"] = Column.of_numbers(position_of(origin))
+    columns["span_end"] = Column.of_numbers(position_of(origin) + span)
+    columns["contig_end"] = Column.of_numbers(contig_end)
+    columns["flank_rate"] = rate_column(background.flank_rate(libraries[0], start, end, contig_end))
+    if len(libraries) > 1:
+        rate = background.local_rate(libraries[1], start, end, contig_end)
+        columns["control_rate"] = rate_column(rate)
+    paired = any(len(library.pair_start) for library in libraries)
+    for sample, library in zip(("chip", "control"), libraries, strict=False):
+        columns |= read_columns(sample, gather(library, origin, span), len(start), paired)
+    # A column that shares the buffer of all names would be copied whole with every batch.
+    columns["chrom"] = Column.joined([columns["chrom"]], b"\n")
+    return columns
+
+
+def segment(
+    chip: list[str],
+    control: list[str],
+    reads: ReadSettings,
+    settings: SegmentSettings,
+    threads: int,
+) -> Table:
+    if (settings.swap or settings.with_null) and not control:
+        raise UsageError("--swap and --with-null need a control; give one with -c")
+    header = Header({"kind": "regions", "preset": settings.preset or "default"}, "the regions")
+    paper = header.is_paper()
+    samples = load_samples(chip, control, reads, header, threads)
+    genome = settings.genome_size or background.genome_size(samples.libraries)
+    header.put("learned", genome_size=genome)
+    half, reach = int(PAPER["window"]) // 2, 0
+    if paper:
+        header.put("learned", fragment_length=settings.fragment_length)
+    else:
+        half, reach = _learn_scales(samples, settings, genome, header)
+    rule = _rule(settings, paper, half)
+    header.record(
+        "segment",
+        window=2 * rule.half,
+        step=rule.step,
+        min_reads=reads_needed(rule, samples.libraries[0].size / genome)[0],
+        min_strand_reads=rule.strand_reads,
+        min_region_reads=rule.region_reads,
+        max_region_length=rule.longest,
+        scale_factor=settings.scale_factor,
+        swap=settings.swap,
+        with_null=settings.with_null,
+    )
+
+    def search(swapped: bool) -> tuple[Ints, Ints]:
+        library = samples.libraries[swapped]
+        rate = library.size / genome
+        return find_regions(
+            Library(*strands(library)) if paper else library, rule, rate, samples.ends
+        )
+
+    roles = [True] if settings.swap else [False, True] if settings.with_null else [False]
+    found = dict(zip(roles, in_parallel(search, roles, threads), strict=True))
+    names, flank = Column.of_strings(samples.contigs.names), max(reach, background.NEAR)
+    jobs = [
+        (start[at : at + _ROWS_AT_ONCE], end[at : at + _ROWS_AT_ONCE], swapped)
+        for swapped, (start, end) in found.items()
+        for at in range(0, max(len(start), 1), _ROWS_AT_ONCE)
+    ]
+    parts = list(in_parallel(lambda job: _rows(samples, *job, flank, names), jobs, threads))
+    samples.libraries.clear()
+    columns = {name: Column.stacked([part.pop(name) for part in parts]) for name in list(parts[0])}
+
+    starts = np.concatenate([start for start, _ in found.values()])
+    for swapped, (start, _) in found.items():
+        header.put("segment", **{"swapped_regions" if swapped else "regions": len(start)})
+    log.info(
+        "%s, with a window of %s bp",
+        " and ".join(
+            f"{len(start):,} {'swapped' if swapped else 'candidate'} regions"
+            for swapped, (start, _) in found.items()
+        ),
+        2 * rule.half,
+    )
+    for contig in np.unique(contig_of(starts)).tolist():
+        if length := int(samples.contigs.lengths[contig]):
+            header[f"length.{samples.contigs.names[contig]}"] = str(length)
+    return Table(header, columns).take(np.argsort(starts, kind="stable"))

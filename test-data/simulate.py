@@ -1,0 +1,89 @@
+"""Write the small simulated experiment in this folder: python test-data/simulate.py
+
+Two contigs hold binding sites that each carry a motif. Some sites are close pairs, and some lie
+beside a repeat, in which no read can be placed.
+"""
+
+from __future__ import annotations
+
+import gzip
+from pathlib import Path
+
+import numpy as np
+import pysam
+
+HERE = Path(__file__).parent
+CONTIGS = {"chr1": 180_000, "chr2": 120_000}
+READ, FRAGMENT, SPACING, REPEAT = 36, 160, 5000, 100
+MOTIF = "CCACTAGGTGGCA"
+BACKGROUND = 0.01  # reads a bp
+
+Read = tuple[int, bool]  # leftmost position, is reverse
+
+
+def sequenced(rng: np.random.Generator, centres: np.ndarray, size: int) -> list[Read]:
+    """Read one end of a fragment over each centre."""
+    length = np.maximum(rng.gamma(14, FRAGMENT / 14, len(centres)), READ).astype(int)
+    left = centres - (rng.beta(2, 2, len(centres)) * length).astype(int)
+    reverse = rng.random(len(centres)) < 0.5
+    start = np.where(reverse, left + length - READ, left)
+    inside = (start >= 0) & (start + READ <= size)
+    return list(zip(start[inside].tolist(), reverse[inside].tolist(), strict=True))
+
+
+def contig(
+    rng: np.random.Generator, size: int, repeat: str
+) -> tuple[str, list[int], list[list[Read]]]:
+    bases = list(rng.choice(list("ACGT"), size))
+    sites, hidden = [], set()
+    for i, slot in enumerate(range(SPACING, size - SPACING, SPACING)):
+        site = slot + int(rng.integers(1000))
+        sites += [site, site + 180] if i % 10 == 3 else [site]
+        if i % 10 == 6:
+            bases[site - 20 - REPEAT : site - 20] = repeat
+            hidden.update(range(site - 20 - REPEAT, site - 20 - READ + 1))
+    for site in sites:
+        bases[site - len(MOTIF) // 2 : site + len(MOTIF) // 2 + 1] = MOTIF
+    bound = np.repeat(sites, 30 + rng.poisson(rng.lognormal(3.5, 0.7, len(sites))))
+    samples = []
+    for signal in (bound, bound[:0]):
+        noise = rng.integers(size, size=int(size * BACKGROUND) + len(bound) - len(signal))
+        reads = sequenced(rng, np.concatenate([signal, noise]), size)
+        samples.append(sorted(read for read in reads if read[0] not in hidden))
+    return "".join(bases), sites, samples
+
+
+def write_gzip(name: str, lines: list[str]) -> None:
+    (HERE / name).write_bytes(gzip.compress("".join(lines).encode(), mtime=0))
+
+
+def write_reads(name: str, reads: dict[str, list[Read]]) -> None:
+    rows = [(chrom, *read) for chrom in reads for read in reads[chrom]]
+    write_gzip(f"{name}.bed.gz", [f"{c}\t{x}\t{x + READ}\t.\t60\t{'+-'[r]}\n" for c, x, r in rows])
+    header = {
+        "HD": {"VN": "1.6", "SO": "coordinate"},
+        "SQ": [{"SN": chrom, "LN": size} for chrom, size in CONTIGS.items()],
+    }
+    with pysam.AlignmentFile(str(HERE / f"{name}.bam"), "wb", header=header) as bam:
+        for i, (chrom, x, reverse) in enumerate(rows):
+            line = f"r{i}\t{16 * reverse}\t{chrom}\t{x + 1}\t60\t{READ}M\t*\t0\t0\t*\t*"
+            bam.write(pysam.AlignedSegment.fromstring(line, bam.header))
+
+
+def main() -> None:
+    rng = np.random.default_rng(2011)
+    repeat = "".join(rng.choice(list("ACGT"), REPEAT))
+    made = {chrom: contig(rng, size, repeat) for chrom, size in CONTIGS.items()}
+    fasta = []
+    for chrom, (bases, _, _) in made.items():
+        fasta += [f">{chrom}\n", *(f"{bases[i : i + 80]}\n" for i in range(0, len(bases), 80))]
+    write_gzip("genome.fa.gz", fasta)
+    half = len(MOTIF) // 2
+    motifs = (f"{c}\t{x - half}\t{x + half + 1}\n" for c in made for x in made[c][1])
+    (HERE / "motifs.bed").write_text("".join(motifs))
+    for i, name in enumerate(("chip", "control")):
+        write_reads(name, {chrom: made[chrom][2][i] for chrom in made})
+
+
+if __name__ == "__main__":
+    main()
