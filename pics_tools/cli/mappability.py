@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
+from contextlib import suppress
 
 from pics_tools.cli._common import Number, check_paths, new_parser, run
 
@@ -85,7 +86,9 @@ def _action(args: argparse.Namespace) -> None:
         max_memory=args.max_memory,
         threads=args.threads,
     )
-    write_track(args.output, track)
+    # A reader that has seen enough does not call off the bigWig.
+    with suppress(BrokenPipeError):
+        write_track(args.output, track)
     if args.bigwig is not None:
         write_browser_track(args.bigwig, track)
 

@@ -27,6 +27,8 @@ _MAGIC = b"\x26\xfc\x8f\x88"
 _FIRST_VERSION_WITH_CLOSING_MAGIC = 4
 _WINDOW = 1 << 20
 _ENTRIES_AT_ONCE = 1 << 16
+# Upper bounds, in bytes.
+_ENTRY_SIZE, _SECTION_SIZE, _BUFFERED = 13, 64, 1 << 16
 # The library looks each contig up in a list, so its time grows with the square of their number.
 _MANY_CONTIGS = 50_000
 
@@ -112,16 +114,30 @@ def open_bigwig(stream: Input, path: str) -> Iterator[BigWigReader]:
         yield reader
 
 
-def _add(file: Any, names: list[str], start: Ints, end: Ints, value: Floats) -> None:
-    for first in range(0, len(start), _ENTRIES_AT_ONCE):
+def _check_room(path: str, size: int) -> None:
+    """Fail if the file could not grow by `size` bytes.
+
+    The library overlooks a failed write of entries, overruns its buffer and hangs or crashes.
+    A trial write also meets quotas and limits on file size, which free space does not show.
+    """
+    with tempfile.TemporaryFile(dir=os.path.dirname(path)) as trial:
+        trial.seek(os.path.getsize(path))
+        trial.write(bytes(size + _BUFFERED))
+
+
+def _add(file: Any, path: str, names: list[str], block: Block) -> None:
+    for first in range(0, len(block[0]), _ENTRIES_AT_ONCE):
         part = slice(first, first + _ENTRIES_AT_ONCE)
+        start, end, value = block[0][part], block[1][part], block[2][part]
+        contig = contig_of(start)
+        _check_room(path, _ENTRY_SIZE * len(start) + _SECTION_SIZE * len(np.unique(contig)))
         # Lists, since pyBigWig may have been built without NumPy.
         with _silenced():
             file.addEntries(
-                [names[i] for i in contig_of(start[part]).tolist()],
-                position_of(start[part]).tolist(),
-                ends=position_of(end[part]).tolist(),
-                values=value[part].astype(np.float64).tolist(),
+                [names[i] for i in contig.tolist()],
+                position_of(start).tolist(),
+                ends=position_of(end).tolist(),
+                values=value.astype(np.float64).tolist(),
             )
 
 
@@ -148,7 +164,7 @@ def write_bigwig(path: str | None, contigs: Contigs, blocks: Iterable[Block]) ->
                 with _silenced():
                     file.addHeader(list(zip(contigs.names, lengths, strict=True)))
                 for block in blocks:
-                    _add(file, contigs.names, *block)
+                    _add(file, scratch, contigs.names, block)
             finally:
                 with _silenced():
                     file.close()

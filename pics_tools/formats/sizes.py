@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats.columns import shown
+from pics_tools.formats.delimited import shown
 from pics_tools.formats.streams import describe, text_blocks
 from pics_tools.genome import MAX_POSITION, Contigs
 

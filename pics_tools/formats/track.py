@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pics_tools import __version__
 from pics_tools.errors import DataError
 from pics_tools.formats.bigwig import is_bigwig
-from pics_tools.formats.columns import is_number, shown
+from pics_tools.formats.delimited import is_number, shown
 from pics_tools.formats.intervals import IntervalReader, collect_intervals, merged
 from pics_tools.formats.output import open_output
 from pics_tools.formats.streams import Input, open_input
@@ -61,7 +61,7 @@ def guess_rows(reader: IntervalReader) -> str | None:
     row = reader.first_row
     if "kind" in reader.header:
         return "unmappable"
-    if "space" in reader.titles:
+    if "space" in map(str.lower, reader.titles):
         return "bioconductor"
     if len(row) == 6 and re.fullmatch("k[0-9]+", row[3]):
         return "umap"

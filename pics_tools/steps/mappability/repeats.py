@@ -66,9 +66,11 @@ def ample_memory(genome: PackedGenome) -> float:
 
 
 def make_plan(genome: PackedGenome, memory: float, threads: int) -> Plan | None:
-    """The plan with the fewest passes that fits in `memory` bytes, if there is one."""
+    """The quickest plan that fits in `memory` bytes, if there is one."""
     workers = min(threads, _MAX_WORKERS, genome.size // 100_000 + 1)
-    for passes in range(1, _MAX_PASSES + 1):
+    # A pass or two more cost less than touching that much fresh memory does.
+    fewest = min(3, genome.size // 30_000_000 + 1)
+    for passes in range(fewest, _MAX_PASSES + 1):
         kmers = genome.size / passes
         buckets = min(math.ceil(kmers / _BUCKET_SIZE), _MAX_BUCKETS)
         mean = kmers / buckets / workers

@@ -13,7 +13,7 @@ import numpy as np
 
 from pics_tools.errors import DataError, UsageError
 from pics_tools.formats.bigwig import open_bigwig
-from pics_tools.formats.columns import is_number, shown
+from pics_tools.formats.delimited import is_number, shown
 from pics_tools.formats.fasta import GenomeTooLarge, read_fasta
 from pics_tools.formats.intervals import IntervalReader
 from pics_tools.formats.sizes import read_sizes
@@ -170,6 +170,8 @@ class _Conversion:
             return self._invert(published.from_regions(reader, self.read_length), input_type)
         track = collect_track(reader, one_based=input_type == "bioconductor")
         self._agree(track.read_length)
+        if not track.intervals.names:
+            raise DataError(f"{self.name} names no contig; make the track again")
         lengths = self._lengths(track.intervals.names, published.reach_of(track.intervals))
         return self._finish(track.intervals, lengths, input_type)
 

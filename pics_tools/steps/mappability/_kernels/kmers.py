@@ -7,6 +7,7 @@ and its position. Hashes only bring candidates together; their bases decide.
 """
 
 import cython
+from cython.cimports.pics_tools.steps.mappability._kernels.cache import prefetch
 
 u64 = cython.typedef(cython.ulonglong)
 i64 = cython.typedef(cython.longlong)
@@ -68,6 +69,14 @@ def _same(codes: cython.p_ulonglong, a: i64, b: i64, k: i64, opposite: cython.bi
             return False
         done += count
     return True
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _entry(origin: cython.p_ulonglong, stride: i64, slot: cython.uint) -> cython.p_ulonglong:
+    return origin + (slot & 63) * stride + (slot >> 6) - 1
 
 
 def mark_overlapping(marks: u64[::1], k: i64) -> None:
@@ -165,28 +174,69 @@ class Buckets:
         for slot in range(last_slot + 1):
             table[slot] = 0
         # A slot holds an entry's worker in the low bits, and above them its index plus one.
+        waiting = cython.declare(cython.uint[32])
+        count: i64 = 0
         index: i64
         entry: u64
-        here: i64
-        there: i64
-        other: cython.p_ulonglong
+        other: u64
         for worker in range(last - first):
             for index in range(self.counts[first + worker, bucket]):
                 entry = origin[worker * stride + index]
                 slot = (entry >> (self.position_bits + 1)) & last_slot
                 while table[slot]:
-                    other = origin + (table[slot] & 63) * stride + (table[slot] >> 6) - 1
-                    if other[0] ^ entry < 2 * flag:
-                        here, there = entry & (flag - 1), other[0] & (flag - 1)
-                        if _same(codes, here, there, self.k, False) or _same(
-                            codes, here, there, self.k, True
-                        ):
-                            other[0] |= flag
-                            origin[worker * stride + index] = here | flag
-                            break
+                    other = _entry(origin, stride, table[slot])[0]
+                    if other ^ entry < 2 * flag:
+                        # Bases lie anywhere in memory, so comparing waits until they have come.
+                        prefetch(codes + ((entry & (flag - 1)) >> 5))
+                        prefetch(codes + ((other & (flag - 1)) >> 5))
+                        waiting[count] = (index + 1) << 6 | worker
+                        count += 1
+                        break
                     slot = (slot + 1) & last_slot
                 else:
                     table[slot] = (index + 1) << 6 | worker
+                if count == 32:
+                    self._settle(origin, table, last_slot, waiting, count)
+                    count = 0
+        self._settle(origin, table, last_slot, waiting, count)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _settle(
+        self,
+        origin: cython.p_ulonglong,
+        table: cython.p_uint,
+        last_slot: i64,
+        waiting: cython.p_uint,
+        count: i64,
+    ) -> cython.void:
+        """Flag each waiting entry with its equal in the table, or else put it there."""
+        codes: cython.p_ulonglong = cython.address(self.codes[0])
+        stride: i64 = self.entries.shape[1] * self.entries.shape[2]
+        flag: u64 = _ONE << self.position_bits
+        index: i64
+        slot: i64
+        here: i64
+        there: i64
+        entry: cython.p_ulonglong
+        other: cython.p_ulonglong
+        for index in range(count):
+            entry = _entry(origin, stride, waiting[index])
+            slot = (entry[0] >> (self.position_bits + 1)) & last_slot
+            while table[slot]:
+                other = _entry(origin, stride, table[slot])
+                here, there = entry[0] & (flag - 1), other[0] & (flag - 1)
+                if other[0] ^ entry[0] < 2 * flag and (
+                    _same(codes, here, there, self.k, False)
+                    or _same(codes, here, there, self.k, True)
+                ):
+                    other[0] |= flag
+                    entry[0] = here | flag
+                    break
+                slot = (slot + 1) & last_slot
+            else:
+                table[slot] = waiting[index]
 
     @cython.cfunc
     @cython.nogil
@@ -283,6 +333,7 @@ class Buckets:
                 value = (value ^ value >> 32) * _SPREAD
                 entries[bucket * capacity + counts[bucket]] = (value | top) & fingerprint | at
                 counts[bucket] += 1
+                prefetch(entries + bucket * capacity + counts[bucket] + 8)
         return end
 
     def compare(self, bucket: i64, table: cython.uint[::1]) -> None:
