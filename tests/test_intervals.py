@@ -76,6 +76,7 @@ def test_merging_keeps_the_bases_and_leaves_gaps(tmp_path_factory, table):
     "text",
     [
         "space\tstart\tend\n1\t100000\t100050\n",
+        "1\t1.00000E+05\t1.0005000E+05\n",
         "V1\tV2\tV3\n1\t1e+05\t100050\n",
         '"seqnames" "start" "end"\n"7" "1" 1e+05 100050\n',
         ",chrom,chromStart,chromEnd\n0,1,100000.0,100050.0\n",
@@ -101,7 +102,7 @@ def test_header_and_last_line():
         ("a\t5", "too few columns"),
         ("a\t5\tx", "column 3 holds 'x', not a whole number"),
         ("a 5.5 9", "column 2 holds '5.5'"),
-        ("a\t1.23E+08\t1.23E+08", "column 2 holds '1.23E\\+08'"),
+        ("a\t1.23E+08\t1.23E+08", "rounded by a spreadsheet"),
         ("a\t0x10\t99", "column 2"),
         ("a\t1\t" + "9" * 30, "column 3"),
         ("a\t-1\t9", "negative"),

@@ -211,6 +211,8 @@ class DelimitedText:
             cause = f"it has {len(cells)} columns, but the first row has {column}"
         elif column >= len(cells) or kind == "-":
             cause = f"{shown(line)} has too few columns"
+        elif kind == "i" and is_number(cells[column]) and "E" in cells[column]:
+            cause = f"column {column + 1} holds {shown(cells[column])}, rounded by a spreadsheet"
         else:
             cause = f"column {column + 1} holds {shown(cells[column])}, not {_KINDS[kind]}"
         raise self.fault(self._line, cause)

@@ -66,12 +66,17 @@ def _real(text: Text, size: cython.Py_ssize_t, out: cython.p_double) -> cython.b
 @cython.nogil
 @cython.exceptval(check=False)
 def _integer(text: Text, size: cython.Py_ssize_t, out: cython.pointer[int64_t]) -> cython.bint:
-    # R's 1e+05 and pandas' 100.0 are exact. A spreadsheet's 1.23E+08 has lost digits.
     value = cython.declare(cython.double, 0)
-    if memchr(text, ord("E"), size) or not _real(text, size, cython.address(value)):
+    if not (_real(text, size, cython.address(value)) and -1e15 < value < 1e15):
         return False
-    if not -1e15 < value < 1e15:
-        return False
+    # R's 1e+05 and pandas' 100.0 are exact. A spreadsheet's 1.23E+08 has lost digits.
+    written: cython.double = 1
+    i: cython.Py_ssize_t
+    for i in range(size):
+        if text[i] == ord("E") and value >= written:
+            return False
+        if _digit(text[i]):
+            written *= 10
     out[0] = cython.cast(int64_t, value)
     return out[0] == value
 

@@ -58,7 +58,7 @@ def _strand_column(text: DelimitedText) -> int | None:
 def start_bed(text: DelimitedText, into: Collector) -> Sift:
     """Prepare `text`, and return the function that sifts its columns."""
     row, layout = text.first_row, text.layout
-    if len(row) <= max(layout[:3]) or not any(is_number(row[i]) for i in layout[1:3]):
+    if len(row) <= max(layout[:3]) or not any(row[i][:1].isdigit() for i in layout[1:3]):
         raise DataError(
             f"{into.name}, line {text.first_line}: {shown(' '.join(row))} is not an aligned read; "
             "give BAM, SAM, CRAM, BED6, tagAlign or BEDPE"

@@ -30,7 +30,10 @@ def _read_header(text: DelimitedText, into: Collector) -> None:
             tags = {cell.strip()[:3]: cell.strip()[3:] for cell in cells}
             length = tags.get("LN:", "")
             if not (tags.get("SN:") and re.fullmatch("[0-9]{1,15}", length)):
-                raise text.fault(number, "@SQ needs a name (SN) and a length (LN)")
+                raise DataError(
+                    f"{into.name}, line {number}: @SQ lacks a name (SN) or a length (LN); "
+                    "mend the header"
+                )
             into.names.append(tags["SN:"])
             lengths.append(int(length))
     into.lengths = np.array(lengths, np.int64)
