@@ -1,0 +1,80 @@
+{% set version = "0.1.0" %}
+
+package:
+  name: pics-tools
+  version: {{ version }}
+
+source:
+  url: "@SOURCE_URL@"
+  sha256: "@SHA256@"
+
+build:
+  number: 0
+  skip: true  # [py < 311]
+  script: {{ PYTHON }} -m pip install . --no-deps --no-build-isolation --no-cache-dir -vv
+  entry_points:
+    - pics-call = pics_tools.cli.call:main
+    - pics-export = pics_tools.cli.export:main
+    - pics-fdr = pics_tools.cli.fdr:main
+    - pics-filter = pics_tools.cli.filter:main
+    - pics-fit = pics_tools.cli.fit:main
+    - pics-mappability = pics_tools.cli.mappability:main
+    - pics-report = pics_tools.cli.report:main
+    - pics-score = pics_tools.cli.score:main
+    - pics-segment = pics_tools.cli.segment:main
+  run_exports:
+    - {{ pin_subpackage("pics-tools", max_pin="x.x") }}
+
+requirements:
+  build:
+    - {{ compiler("c") }}
+    - {{ stdlib("c") }}
+  host:
+    - python
+    - pip
+    - setuptools >=77
+    - cython >=3.1
+    - argparse-manpage >=4.6
+  run:
+    - python
+    - numpy >=1.26
+    - scipy >=1.11
+    - pysam >=0.22
+    - pybigwig >=0.3.22
+    - python-isal >=1.6
+    - deflate >=0.8
+    - matplotlib-base >=3.8
+    - jinja2 >=3.1
+    - tqdm >=4.66
+
+# Bioconda repeats the commands in a bare container, so the run on test-data is in run_test.sh.
+test:
+  source_files:
+    - test-data
+  imports:
+    - pics_tools
+    - pics_tools.steps.fit
+    - pics_tools.steps.mappability
+    - pics_tools.steps.segment
+  commands:
+    - pics-call --version | grep -F {{ version }}
+    - pics-export --version | grep -F {{ version }}
+    - pics-fdr --version | grep -F {{ version }}
+    - pics-filter --version | grep -F {{ version }}
+    - pics-fit --version | grep -F {{ version }}
+    - pics-mappability --version | grep -F {{ version }}
+    - pics-report --version | grep -F {{ version }}
+    - pics-score --version | grep -F {{ version }}
+    - pics-segment --version | grep -F {{ version }}
+
+about:
+  home: "@HOME_URL@"
+  license: MIT
+  license_family: MIT
+  license_file: LICENSE
+  summary: Precise transcription factor binding sites from ChIP-seq, with error bars (PICS)
+
+extra:
+  additional-platforms:
+    - linux-aarch64
+    - osx-arm64

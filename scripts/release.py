@@ -1,0 +1,83 @@
+"""Build the sdist, and write a Bioconda recipe that carries its address and checksum."""
+
+from __future__ import annotations
+
+import argparse
+import hashlib
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
+from email import message_from_binary_file
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+RECIPE = Path("recipes/pics-tools")
+
+
+def address(text: str) -> str:
+    # Quotes, backslashes and braces would be read as YAML or Jinja in the recipe.
+    if not re.fullmatch(r'(https?://|ftp://|file:///)[^\s"\\{}]+', text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a plain http(s), ftp or file URL")
+    return text
+
+
+def build_sdist(outdir: Path) -> Path:
+    """Build from a clone, which keeps untracked files out of the archive."""
+    status = ["git", "-C", str(ROOT), "status", "--porcelain", "--untracked-files=no"]
+    if subprocess.check_output(status):
+        raise ValueError("the checkout has uncommitted changes; commit them first")
+    with tempfile.TemporaryDirectory() as clone:
+        subprocess.run(["git", "clone", "--quiet", str(ROOT), clone], check=True)
+        subprocess.run([sys.executable, "-m", "build", "--sdist"], cwd=clone, check=True)
+        (built,) = Path(clone, "dist").iterdir()
+        outdir.mkdir(parents=True, exist_ok=True)
+        return Path(shutil.copy(built, outdir))
+
+
+def release_of(sdist: Path) -> tuple[str, str]:
+    with tarfile.open(sdist) as archive:
+        for member in archive:
+            if Path(member.name).parts[1:] == ("PKG-INFO",):
+                metadata = message_from_binary_file(archive.extractfile(member))
+                return metadata["Name"], metadata["Version"]
+    raise ValueError(f"{sdist} has no PKG-INFO; give an archive that this script built")
+
+
+def write_recipe(sdist: Path, url: str, home: str, outdir: Path) -> Path:
+    text = (ROOT / RECIPE / "meta.yaml").read_text()
+    name, version = release_of(sdist)
+    if name != RECIPE.name or f'{{% set version = "{version}" %}}' not in text:
+        raise ValueError(f"{sdist} is {name} {version}, which {RECIPE}/meta.yaml is not for")
+    folder = outdir / RECIPE
+    if folder.resolve() == ROOT / RECIPE:
+        raise ValueError(f"that would overwrite the template in {RECIPE}; choose another --outdir")
+    values = {
+        "@SOURCE_URL@": url,
+        "@HOME_URL@": home,
+        "@SHA256@": hashlib.sha256(sdist.read_bytes()).hexdigest(),
+    }
+    shutil.copytree(ROOT / RECIPE, folder, dirs_exist_ok=True)
+    (folder / "meta.yaml").write_text(re.sub("|".join(values), lambda m: values[m[0]], text))
+    return folder
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("url", type=address, help="where the sdist is or will be published")
+    parser.add_argument("--home", type=address, help="the project's page (default: the same URL)")
+    parser.add_argument("--sdist", type=Path, help="use this archive instead of building one")
+    parser.add_argument("--outdir", type=Path, default=ROOT / "dist", help="(default: dist)")
+    args = parser.parse_args()
+    try:
+        sdist = args.sdist or build_sdist(args.outdir)
+        recipe = write_recipe(sdist, args.url, args.home or args.url, args.outdir)
+    except (ValueError, OSError, tarfile.TarError, subprocess.CalledProcessError) as error:
+        parser.exit(1, f"{parser.prog}: error: {error}\n")
+    print(f"Publish {sdist} unchanged at {args.url}\nThe recipe is in {recipe}")
+
+
+if __name__ == "__main__":
+    main()
