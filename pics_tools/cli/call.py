@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from pics_tools.cli import _options
 from pics_tools.cli._common import check_paths, new_parser, run
+from pics_tools.errors import UsageError
 from pics_tools.settings import (
     FdrSettings,
     FilterSettings,
@@ -15,6 +18,10 @@ from pics_tools.settings import (
     ScoreSettings,
     SegmentSettings,
 )
+
+if TYPE_CHECKING:
+    from pics_tools.formats.table import Table
+    from pics_tools.steps.fit import FitInputs
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -28,12 +35,13 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--outdir",
         metavar="DIR",
-        help="write the events, browser tracks and a report into this folder",
+        help="write the events, browser tracks and a report into this folder; the events then "
+        "go to standard output only with -o -",
     )
     parser.add_argument(
         "--motifs",
         metavar="BED",
-        help="motif occurrences, for the report alone to evaluate against",
+        help="motif occurrences, for the report of --outdir alone to evaluate against",
     )
     _options.add_reads(parser)
     _options.add_fdr(parser)
@@ -45,19 +53,15 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _call(args: argparse.Namespace) -> None:
-    inputs = [*_options.read_paths(args), args.mappability, args.profile, args.motifs]
-    check_paths(inputs, [args.output])
-    from pics_tools.formats.table import write_table
+def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Table, Table | None]:
+    """Return the events, and their regions if the report needs them."""
     from pics_tools.steps.fdr import control_fdr
     from pics_tools.steps.filter import filter_events
-    from pics_tools.steps.fit import fit, read_fit_inputs
+    from pics_tools.steps.fit import fit
     from pics_tools.steps.score import score
     from pics_tools.steps.segment import segment
 
     args.with_null = bool(args.control)
-    fit_settings = _options.settings_from(args, FitSettings)
-    fit_inputs = read_fit_inputs(fit_settings)
     regions = segment(
         args.chip,
         args.control,
@@ -65,11 +69,54 @@ def _call(args: argparse.Namespace) -> None:
         _options.settings_from(args, SegmentSettings),
         args.threads,
     )
-    events = fit(regions, fit_settings, fit_inputs, args.threads)
+    # fit() takes over the header of the table that it is given.
+    kept = regions.take(slice(None)) if args.outdir else None
+    events = fit(regions, _options.settings_from(args, FitSettings), inputs, args.threads)
+    del regions
     events, _ = filter_events(events, _options.settings_from(args, FilterSettings))
     events = score(events, _options.settings_from(args, ScoreSettings))
     events, _ = control_fdr(events, None, _options.settings_from(args, FdrSettings))
-    write_table(events, args.output)
+    return events, kept
+
+
+def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: FitInputs) -> None:
+    from pics_tools.formats.folder import prepare_folder
+    from pics_tools.formats.table import write_table
+    from pics_tools.steps.report import Sources, read_motifs, sample_name
+    from pics_tools.steps.results import discard_derived, result_paths, write_derived
+
+    motifs = read_motifs(args.motifs) if args.motifs else None
+    prepare_folder(args.outdir)
+    outputs = result_paths(args.outdir)
+    check_paths(paths, [*outputs, args.output])
+    events, regions = _find_events(args, inputs)
+    write_table(events, outputs[0])
+    discard_derived(args.outdir)
+    title = sample_name(args.chip[0], os.path.basename(os.path.abspath(args.outdir)))
+    try:
+        if args.output is not None:
+            write_table(events, args.output)
+    finally:
+        # Also when the reader of -o has closed its pipe.
+        write_derived(args.outdir, Sources(events, title, regions, inputs.track, motifs))
+
+
+def _call(args: argparse.Namespace) -> None:
+    if args.outdir == "":
+        raise UsageError("--outdir is empty; name a folder")
+    if args.motifs and not args.outdir:
+        raise UsageError("--motifs serves only the report; add --outdir, or leave it out")
+    paths = [*_options.read_paths(args), args.mappability, args.profile, args.motifs]
+    # With --outdir, -o may lie in a folder that is yet to be made.
+    check_paths(paths, [] if args.outdir else [args.output])
+    from pics_tools.formats.table import write_table
+    from pics_tools.steps.fit import read_fit_inputs
+
+    inputs = read_fit_inputs(_options.settings_from(args, FitSettings))
+    if args.outdir:
+        _fill_folder(args, paths, inputs)
+    else:
+        write_table(_find_events(args, inputs)[0], args.output)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -46,7 +46,7 @@ def _report(args: argparse.Namespace) -> None:
     check_paths(inputs, [args.output or "-", args.multiqc])
     from pics_tools.formats.table import read_table
     from pics_tools.formats.track import read_track
-    from pics_tools.steps.report import Sources, read_motifs, sample_name, write_report
+    from pics_tools.steps.report import Report, Sources, read_motifs, sample_name
 
     sources = Sources(
         events=read_table(args.table, "events"),
@@ -55,7 +55,10 @@ def _report(args: argparse.Namespace) -> None:
         track=read_track(args.mappability) if args.mappability else None,
         motifs=read_motifs(args.motifs) if args.motifs else None,
     )
-    write_report(sources, args.output, args.multiqc)
+    report = Report(sources)
+    if args.multiqc:
+        report.write_multiqc(args.multiqc)
+    report.write_page(args.output)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -58,7 +58,7 @@ def centred_density(
         left = position_of(index) * step - 0.5 - mu[event]
         share = sum(_t4_mass(left + step, s) - _t4_mass(left, s) for s in sigma[:, event]) / 2
         bins, slot = np.unique(np.concatenate([bins, index]), return_inverse=True)
-        mass = np.bincount(slot, np.concatenate([mass, reads[event] * share]))
+        mass = np.asarray(np.bincount(slot, np.concatenate([mass, reads[event] * share])), float)
         done = int(np.searchsorted(bins, limit))
         on, start = contig_of(bins[:done]), position_of(bins[:done]) * step
         end = np.minimum(start + step, lengths[on])
