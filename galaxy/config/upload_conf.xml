@@ -1,0 +1,3 @@
+<toolbox>
+    <tool file="data_source/upload.xml"/>
+</toolbox>

@@ -1,0 +1,126 @@
+"""Install Galaxy and planemo from PyPI, and run a throwaway server with the PICS tools."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+CONFIG = Path(__file__).resolve().parent / "config" / "galaxy.yml"
+USER = "test@example.org"
+START_SECONDS = 600
+# Galaxy pins every dependency exactly, so it cannot share an environment.
+PACKAGES = {"galaxy": ["galaxy==26.1.2"], "planemo": ["planemo==0.75.47", "pytest>=8"]}
+
+
+class ServerError(Exception):
+    pass
+
+
+def install(cache: Path, name: str) -> Path:
+    """Return the bin folder of an environment in PACKAGES, making it if need be."""
+    folder, wanted = cache / name, f"{sys.version} {PACKAGES[name]}"
+    stamp = folder / "installed.txt"
+    if stamp.is_file() and stamp.read_text() == wanted:
+        return folder / "bin"
+    print(f"Installing {name} into {folder}", flush=True)
+    python = folder / "bin" / "python"
+    subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "uv"], check=True)
+    # Not every mirror has the release of certifi that Galaxy pins, and any release serves.
+    (folder / "override.txt").write_text("certifi\n")
+    # Every job starts Galaxy's Python anew, which is slow without byte code.
+    options = ["--quiet", "--compile-bytecode", "--override", "override.txt", "--python", python]
+    subprocess.run(
+        [python, "-m", "uv", "pip", "install", *options, *PACKAGES[name]], cwd=folder, check=True
+    )
+    stamp.write_text(wanted)
+    return folder / "bin"
+
+
+@dataclass(frozen=True)
+class Galaxy:
+    url: str
+    key: str
+
+    def call(self, path: str, body: dict[str, Any] | None = None) -> Any:
+        data = None if body is None else json.dumps(body).encode()
+        headers = {"x-api-key": self.key, "Content-Type": "application/json"}
+        request = urllib.request.Request(f"{self.url}/api/{path}", data, headers)
+        with urllib.request.urlopen(request, timeout=120) as response:
+            return json.load(response)
+
+
+def stop(process: subprocess.Popen[bytes]) -> None:
+    """End a process that was started in its own session, with its children."""
+    with suppress(ProcessLookupError, subprocess.TimeoutExpired):
+        os.killpg(process.pid, signal.SIGTERM)
+        process.wait(30)
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+
+
+def _free_port(port: int) -> int:
+    try:
+        with socket.create_server(("127.0.0.1", port)) as probe:
+            return probe.getsockname()[1]
+    except OSError as error:
+        raise ServerError(f"cannot listen on port {port}: {error.strerror}") from None
+
+
+def _wait_for(galaxy: Galaxy, process: subprocess.Popen[bytes], log: Path) -> None:
+    deadline = time.monotonic() + START_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        with suppress(OSError):
+            galaxy.call("version")
+            return
+        time.sleep(1)
+    raise ServerError(f"Galaxy did not start; {log} ends:\n{log.read_text()[-3000:]}")
+
+
+def _as_user(bootstrap: Galaxy) -> Galaxy:
+    """The bootstrap key can make a user, but cannot own a history."""
+    account = {"username": "test", "email": USER, "password": secrets.token_hex()}
+    users = bootstrap.call("users") or [bootstrap.call("users", account)]
+    return Galaxy(bootstrap.url, bootstrap.call(f"users/{users[0]['id']}/api_key", {}))
+
+
+@contextmanager
+def running(galaxy_bin: Path, folder: Path, port: int) -> Iterator[Galaxy]:
+    """Serve on loopback with all state in `folder`; port 0 takes any that is free."""
+    address = f"127.0.0.1:{_free_port(port)}"
+    bootstrap = Galaxy(f"http://{address}", secrets.token_hex())
+    environment = os.environ | {
+        "PATH": f"{galaxy_bin}{os.pathsep}{os.environ['PATH']}",
+        "VIRTUAL_ENV": str(galaxy_bin.parent),
+        "GALAXY_CONFIG_OVERRIDE_BOOTSTRAP_ADMIN_API_KEY": bootstrap.key,
+    }
+    (folder / "data" / "config").mkdir(parents=True)
+    log = folder / "galaxy.log"
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [galaxy_bin / "galaxy-web", "-c", CONFIG, "-b", address],
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+        )
+    try:
+        _wait_for(bootstrap, process, log)
+        yield _as_user(bootstrap)
+    finally:
+        stop(process)

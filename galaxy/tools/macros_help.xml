@@ -1,0 +1,71 @@
+<macros>
+    <token name="@HELP_STEPS@"><![CDATA[
+**PICS call** runs the whole analysis at once. The separate steps give the same events, and are,
+in order: PICS segment, PICS fit, PICS filter, PICS score and PICS FDR. PICS export and PICS
+report take their result.
+]]></token>
+
+    <token name="@HELP_READS@"><![CDATA[
+**Reads**
+
+BAM, SAM, CRAM, BED6, tagAlign or BEDPE, sorted or not. Single and paired reads are told apart
+automatically. Duplicates need not be removed first, and no genome size has to be given.
+
+A collection of ChIP samples gives one result for each. They may share one control, or have a
+collection of controls in the same order. To merge replicates into one sample, choose pooling.
+]]></token>
+
+    <token name="@HELP_TABLE@"><![CDATA[
+Coordinates count from 0, and an end is the first base outside. The lines that start with ``##``
+record the library sizes, what was learned and the options of every step. The next PICS step needs
+them, so keep all lines that start with ``#`` if you edit the table in between.
+]]></token>
+
+    <token name="@HELP_FIT_COLUMNS@"><![CDATA[
+Each row is one binding event. **mu** is the site, and **mu ± 1.96 se_mu** its 95% interval.
+
+- **chrom, start, end**: the neighbourhood, mu ± delta/2, widened by three standard errors
+- **name**: the contig and the rounded mu
+- **bed_score**: for genome browsers; once scored, 10 times the score and at most 1000
+- **strand**: always a dot
+- **mu, se_mu**: the binding position and its standard error
+- **delta, se_delta**: the distance between the centres of the forward and the reverse reads, and its standard error
+- **sigma_f, sigma_r**: the spread of the forward and of the reverse reads
+- **shape**: *point*, or *broad* for a bump on a wider domain, whose mu is not a site
+- **reads**: the reads that the model gives to the event
+- **missing**: the estimated share of its reads lost to unmappable sequence
+- **role**: *chip*, or *swap* for the analysis with ChIP and control exchanged
+- **region_start, region_end, region_events**: its candidate region, and the number of events fitted there
+- **chip_f, chip_r, control_f, control_r**: reads near each strand's centre; control columns exist only with a control
+- **share**: the part of those ChIP reads that is its own rather than a neighbouring event's
+- **control_1kb**: control reads within 500 bp
+- **mappable, mappable_1kb, mappable_10kb**: with a track, the mappable share of the windows in which reads are counted
+- **flank_rate, control_rate**: ChIP reads a kb beside the region, and control reads a kb around it
+]]></token>
+
+    <token name="@HELP_SCORE_COLUMNS@"><![CDATA[
+- **expected**: chip_f + chip_r as expected if nothing bound there
+- **enrichment**: the paper's score: the smaller strand's count, or with a control its ratio to the control's
+- **neg_log10_p**: -log10 p of the event's own reads against those expected
+- **score**: what events are ranked by, larger being better: neg_log10_p, or enrichment under the paper's model
+]]></token>
+
+    <token name="@HELP_FDR_COLUMNS@"><![CDATA[
+- **swap_fdr**: the paper's false discovery rate, from the analysis with ChIP and control exchanged; NaN without it
+- **fdr**: what the limit applies to: genome-wide Benjamini-Hochberg, or swap_fdr under the paper's model
+- **neg_log10_q**: -log10 fdr; absent under the paper's model
+]]></token>
+
+    <token name="@HELP_TRACKS@"><![CDATA[
+- **narrowPeak**: ENCODE's ten columns: contig, start, end, name, score from 0 to 1000, strand,
+  enrichment, -log10 p, -log10 q, and the summit as an offset from the start. A missing p or q is -1.
+- **Summits**: a BED of single bases, the binding positions, with their name and score.
+- **Neighbourhoods**: a BED whose thick part (columns 7 and 8) is the 95% interval of the position.
+- **Fitted density**: a bigWig of the reads as the model sees them, for a genome browser.
+]]></token>
+
+    <token name="@HELP_REPORT_DISPLAY@"><![CDATA[
+If Galaxy shows the report without its pictures or layout, the server is stripping HTML. Download
+the report and open it in your browser, or ask the administrator to allow this tool's HTML.
+]]></token>
+</macros>

@@ -1,0 +1,155 @@
+<tool id="pics_call" name="PICS call" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <description>finds transcription factor binding sites in ChIP-seq reads</description>
+    <macros>
+        <import>macros.xml</import>
+        <xml name="result" tokens="name,format,file,label">
+            <data name="@NAME@" format="@FORMAT@" from_work_dir="results/@FILE@" label="${tool.name} on ${on_string}: @LABEL@">
+                <filter>'@NAME@' in (extra['outputs'] or [])</filter>
+            </data>
+        </xml>
+    </macros>
+    <expand macro="requirements" executable="pics-call"/>
+    <command detect_errors="exit_code"><![CDATA[
+@OPTION@
+@LINK_SAMPLES@
+pics-call $chip_files
+$option('--max-fdr', $max_fdr)
+@PRESET@
+@READ_OPTIONS@
+@SEGMENT_OPTIONS@
+@FIT_OPTIONS@
+@FILTER_OPTIONS@
+@SCORE_OPTIONS@
+$option('--motifs', $extra.motifs)
+@THREADS@
+--outdir results &&
+@TABLE_METADATA@ events=results/events.tsv
+    ]]></command>
+    <inputs>
+        <expand macro="samples"/>
+        <expand macro="fit_mappability"/>
+        <expand macro="max_fdr"/>
+        <section name="extra" title="Outputs">
+            <param name="outputs" type="select" display="checkboxes" multiple="true" optional="true" label="Beside the table of events">
+                <option value="narrowpeak" selected="true">narrowPeak</option>
+                <option value="report" selected="true">Report</option>
+                <option value="summits">Summits (BED)</option>
+                <option value="neighbourhoods">Neighbourhoods with 95% intervals (BED)</option>
+                <option value="density">Fitted density (bigWig)</option>
+                <option value="summary">Summary figures for MultiQC</option>
+            </param>
+            <expand macro="motifs"/>
+        </section>
+        <expand macro="preset"/>
+        <expand macro="read_filters"/>
+        <expand macro="segment_options"/>
+        <expand macro="fit_options"/>
+        <expand macro="filter_options"/>
+        <expand macro="score_options"/>
+    </inputs>
+    <outputs provided_metadata_file="galaxy.json">
+        <data name="events" format="interval" from_work_dir="results/events.tsv" label="${tool.name} on ${on_string}: events"/>
+        <expand macro="result" name="narrowpeak" format="encodepeak" file="peaks.narrowPeak" label="narrowPeak"/>
+        <expand macro="result" name="summits" format="bed" file="summits.bed" label="summits"/>
+        <expand macro="result" name="neighbourhoods" format="bed" file="neighbourhoods.bed" label="neighbourhoods"/>
+        <expand macro="result" name="density" format="bigwig" file="density.bw" label="fitted density"/>
+        <expand macro="result" name="summary" format="json" file="pics_mqc.json" label="pics_mqc.json"/>
+        <expand macro="result" name="report" format="html" file="report.html" label="report"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="7">
+            <conditional name="chip">
+                <param name="reads" value="chip.bam" ftype="bam" dbkey="simulated"/>
+            </conditional>
+            <conditional name="control">
+                <param name="reads" value="control.bam" ftype="bam"/>
+            </conditional>
+            <section name="extra">
+                <param name="outputs" value="narrowpeak,report,summits,neighbourhoods,density,summary"/>
+            </section>
+            <output name="events" ftype="interval">
+                <metadata name="dbkey" value="simulated"/>
+                <metadata name="nameCol" value="4"/>
+                <expand macro="assert_table" kind="events" column="control_f" rows="60" delta="15"/>
+            </output>
+            <output name="narrowpeak" ftype="encodepeak">
+                <metadata name="dbkey" value="simulated"/>
+                <assert_contents>
+                    <has_n_columns n="10"/>
+                    <has_n_lines n="60" delta="15"/>
+                </assert_contents>
+            </output>
+            <output name="summits" ftype="bed">
+                <assert_contents>
+                    <has_n_columns n="5"/>
+                    <has_n_lines n="60" delta="15"/>
+                </assert_contents>
+            </output>
+            <output name="neighbourhoods" ftype="bed">
+                <assert_contents>
+                    <has_n_columns n="8"/>
+                </assert_contents>
+            </output>
+            <output name="density" ftype="bigwig">
+                <assert_contents>
+                    <has_size min="2000"/>
+                </assert_contents>
+            </output>
+            <output name="summary" ftype="json">
+                <assert_contents>
+                    <has_text text="plot_type"/>
+                </assert_contents>
+            </output>
+            <output name="report" ftype="html">
+                <assert_contents>
+                    <has_text text="&lt;/html&gt;"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_num_outputs="3">
+            <conditional name="chip">
+                <param name="reads" value="chip.bed.gz" ftype="bed"/>
+            </conditional>
+            <conditional name="control">
+                <param name="mode" value="none"/>
+            </conditional>
+            <section name="method">
+                <param name="preset" value="paper"/>
+            </section>
+            <output name="events" ftype="interval">
+                <expand macro="assert_table" kind="events" column="enrichment" rows="100" delta="70">
+                    <has_line line="##preset=paper"/>
+                </expand>
+            </output>
+            <assert_stderr>
+                <has_text_matching expression="warning: .*control"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Finds where a transcription factor binds, from aligned ChIP-seq reads. Each site gets a position
+with an error bar, and sites close enough to share a peak are told apart. It is made for factors
+that bind at points, not for broad marks.
+
+Choose the ChIP reads and, if you have one, the control. Everything else is learned from the data.
+Open the report first: it says whether the experiment worked.
+
+@HELP_READS@
+
+**The table of events**
+
+@HELP_FIT_COLUMNS@
+@HELP_SCORE_COLUMNS@
+@HELP_FDR_COLUMNS@
+@HELP_TABLE@
+
+**Other outputs**
+
+@HELP_TRACKS@
+
+@HELP_REPORT_DISPLAY@
+    ]]></help>
+    <expand macro="citations"/>
+</tool>

@@ -1,0 +1,84 @@
+<tool id="pics_report" name="PICS report" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <description>shows whether an experiment worked</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements" executable="pics-report"/>
+    <command detect_errors="exit_code"><![CDATA[
+@OPTION@
+pics-report '$events'
+$option('--regions', $regions)
+$option('--mappability', $more.mappability)
+$option('--motifs', $more.motifs)
+--title="\$PICS_TITLE"
+#if $extra.multiqc
+    --multiqc pics_mqc.json
+#end if
+@THREADS@
+--output report.html
+    ]]></command>
+    <!-- Galaxy hands these over in files, so the shell never parses the text and it can stay whole. -->
+    <environment_variables>
+        <environment_variable name="PICS_TITLE" strip="true">${str($more.title or $events.element_identifier)}</environment_variable>
+    </environment_variables>
+    <inputs>
+        <expand macro="table" name="events" label="Events" help="From PICS call or PICS FDR."/>
+        <param argument="--regions" type="data" format="interval,tabular" optional="true" label="Candidate regions" help="From PICS segment. With them, the report draws the best events with their reads."/>
+        <section name="more" title="Title, mappability and motifs">
+            <param argument="--title" type="text" optional="true" label="Sample name" help="If empty: the name of the events dataset, or its name in the collection.">
+                <sanitizer sanitize="false"/>
+                <validator type="length" max="200"/>
+            </param>
+            <expand macro="mappability" help="Shades the unmappable stretches in the pictures."/>
+            <expand macro="motifs"/>
+        </section>
+        <section name="extra" title="More outputs">
+            <param argument="--multiqc" type="boolean" checked="false" label="Also write the summary figures for MultiQC"/>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="report" format="html" from_work_dir="report.html" label="${tool.name} on ${on_string}"/>
+        <data name="summary" format="json" from_work_dir="pics_mqc.json" label="${tool.name} on ${on_string}: pics_mqc.json">
+            <filter>extra['multiqc']</filter>
+        </data>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="2">
+            <param name="events" value="events.tsv" ftype="interval"/>
+            <section name="more">
+                <param name="title" value="-x it's $(echo run) `echo run`; &lt;b&gt;β"/>
+                <param name="motifs" value="motifs.bed" ftype="bed"/>
+            </section>
+            <section name="extra">
+                <param name="multiqc" value="true"/>
+            </section>
+            <output name="report" ftype="html">
+                <assert_contents>
+                    <has_text text="$(echo run) `echo run`; &amp;lt;b&amp;gt;β"/>
+                    <has_text text="motif"/>
+                </assert_contents>
+            </output>
+            <output name="summary" ftype="json">
+                <assert_contents>
+                    <has_text text="-x it's $(echo run)"/>
+                </assert_contents>
+            </output>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Writes one page that answers "did my experiment work, and which sites do I trust?" It shows a
+summary with any warnings, what each step kept, the shape of a typical site, the precision and the
+false discovery rate of the events, and the top events. With motif occurrences, it also shows how
+often and how closely the events hit one.
+
+**Output**
+
+An HTML page that needs no network, and optionally its summary figures as JSON, which MultiQC reads
+as custom content from a file whose name ends in ``_mqc.json``.
+
+@HELP_REPORT_DISPLAY@
+    ]]></help>
+    <expand macro="citations"/>
+</tool>
