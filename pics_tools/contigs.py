@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
+import sys
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from pics_tools.genome import POSITION_BITS, Intervals, Ints, contig_of
 
 log = logging.getLogger(__name__)
 
-_DIGITS = re.compile("([0-9]+)")
+_DIGITS = re.compile("[0-9]+")
 
 
 def _plain(name: str) -> str:
@@ -25,13 +26,15 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:4]) + (f" and {len(names) - 4:,} more" if len(names) > 4 else "")
 
 
-def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
+def _by_value(digits: re.Match[str]) -> str:
+    """Text that sorts as the number does, and before any letter."""
+    number = digits[0].lstrip("0")
+    return "\0" + chr(min(len(number), sys.maxunicode)) + number
+
+
+def natural_key(name: str) -> str:
     """Sort chr2 before chr10."""
-    parts = _DIGITS.split(name)
-    # Digits are compared by count and then as text, since int() refuses very long runs.
-    return [
-        (len(part.lstrip("0")), part.lstrip("0")) if i % 2 else part for i, part in enumerate(parts)
-    ], name
+    return f"{_DIGITS.sub(_by_value, name)}\0\0\0{name}"
 
 
 def find_names(ours: list[str], theirs: list[str], our_label: str, their_label: str) -> Ints:
