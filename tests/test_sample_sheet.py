@@ -15,7 +15,7 @@ HEADER = "sample,chip,control\n"
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("a.bam", "b.bam", "in.bam", "in2.bam", "g.fa", "{x}.bam", "-a.bam"):
+    for name in ("a.bam", "b.bam", "in.bam", "in2.bam", "g.fa", "{x}.bam", "$x", "-a.bam"):
         Path(name).touch()
 
 
@@ -72,7 +72,8 @@ def test_a_file_name_cannot_become_an_option():
         (HEADER + "x a.bam in.bam\n", "line 2: .* has no chip file"),
         (HEADER + "..,a.bam,\n", "cannot name a folder"),
         (HEADER + "x,c.bam,\n\ny,a.bam,.\nz,a.bam,..\n", "line 2: .*c.bam.*\n.*line 5: .*regular"),
-        (HEADER + "x,{x}.bam,\n", "braces"),
+        (HEADER + "x,{x}.bam,\n", "cannot pass on the '{'"),
+        (HEADER + "x,$x,\n", r"cannot pass on the '\$'"),
         (HEADER + "x,a.bam,a.bam\n", "one file as chip and control"),
         (HEADER + "x,a.bam,\nx,a.bam,\n", "line 3: the row repeats"),
         (HEADER + "x 1,a.bam,\nX/1,b.bam,\n", r"line 3: .*\(line 2\) would share a folder"),

@@ -1,5 +1,6 @@
 """The Snakemake workflow, run on this machine."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -70,18 +71,28 @@ def test_a_failed_sample_spares_the_others_and_the_run_resumes(tmp_path):
 
 
 def test_names_stay_text_and_changed_options_take_effect(tmp_path):
-    odd = "it's $(touch ran) `touch ran`; a*"
-    for source, name in [("chip.bam", f"-{odd}"), ("control.bam", odd), ("genome.fa.gz", "g $x")]:
+    odd, title = "it's (a); touch ran & b*", "../$(touch ran) `touch ran` {x}"
+    for source, name in [("chip.bam", f"-{odd}"), ("control.bam", odd), ("genome.fa.gz", "g >ran")]:
         shutil.copy(TEST_DATA / source, tmp_path / name)
-    (tmp_path / "sheet.tsv").write_text(f"sample\tchip\tcontrol\n../{odd}\t-{odd}\t{odd}\n")
-    config = ["samples=sheet.tsv", "genome=g $x", "read_length=36", f"outdir=out {odd}"]
-    table = tmp_path / f"out {odd}" / "samples" / "it_s_touch_ran_touch_ran_a" / "events.tsv"
+    (tmp_path / "sheet.tsv").write_text(f"sample\tchip\tcontrol\n{title}\t-{odd}\t{odd}\n")
+    config = ["samples=sheet.tsv", "genome=g >ran", "read_length=36", f"outdir=out {odd}"]
+    table = tmp_path / f"out {odd}" / "samples" / "touch_ran_touch_ran_x" / "events.tsv"
 
     snakemake(tmp_path, *config)
     assert not list(tmp_path.rglob("ran"))
+    assert list(json.loads(table.with_name("pics_mqc.json").read_text())["data"]) == [title]
     before = rows(table)
     snakemake(tmp_path, *config, "options=--max-se 4")
     assert 0 < len(rows(table)) < len(before)
+
+
+def test_a_failed_report_keeps_the_table_and_is_not_taken_for_done(tmp_path):
+    (tmp_path / "foreign.bed").write_text("scaffold9\t10\t20\n")
+    (tmp_path / "sheet.csv").write_text(f"sample,chip,control\na,{TEST_DATA}/chip.bam,\n")
+    config = ["samples=sheet.csv", "motifs=foreign.bed"]
+    snakemake(tmp_path, *config, status=1)
+    assert rows(tmp_path / "results" / "samples" / "a" / "events.tsv")
+    assert "rule call:" in snakemake(tmp_path, *config, "--dry-run")
 
 
 def test_a_bad_sheet_stops_before_any_job(tmp_path):

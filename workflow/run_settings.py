@@ -33,9 +33,10 @@ class Settings:
 
 
 def _as_argument(path: Path) -> str:
-    if re.search("[{}]", str(path)):
+    # Braces would be wildcards, and cluster plugins put paths in double quotes for a shell.
+    if found := re.search(r'[{}$`"\\\x00-\x1f]', str(path)):
         raise DataError(
-            f"Snakemake would read the braces in {str(path)!r} as a wildcard; "
+            f"Snakemake cannot pass on the {found[0]!r} in {str(path)!r} as text; "
             "rename it, or give a link to it"
         )
     return str(path.absolute() if str(path).startswith("-") else path)

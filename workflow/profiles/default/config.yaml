@@ -2,3 +2,5 @@
 keep-going: true
 rerun-incomplete: true
 show-failed-logs: true
+# The tools leave no partial files, and a failure while drawing must not cost the table.
+keep-incomplete: true
