@@ -82,7 +82,11 @@ def _unfiltered_deltas(header: Header) -> tuple[Floats, Floats] | None:
     try:
         counts = np.array(header["filter.delta_counts"].strip(",").split(","), float)
         start = int(header["filter.delta_start"])
-        if np.isfinite(counts).all() and (step := header.number("filter.delta_step")):
+        if (
+            np.isfinite(counts).all()
+            and (counts >= 0).all()
+            and (step := header.number("filter.delta_step"))
+        ):
             return start + step * np.arange(len(counts) + 1.0), counts
     except (KeyError, ValueError):
         pass
@@ -97,13 +101,16 @@ def _deltas(
         axes.stairs(before[1], edges, fill=True, color=PALE, label="All fitted")
     kept = np.histogram(np.clip(delta, edges[0], edges[-1]), edges)[0]
     axes.stairs(kept, edges, fill=True, color=BLUE, label="Kept")
-    margin, label = (edges[-1] - edges[0]) / 4, "Filter limit"
+    # A few wild fits would squeeze the hump into a sliver.
+    below = np.cumsum(kept if before is None else before[1])
+    first, last = np.searchsorted(below, below[-1] * np.array([0.01, 0.99]))
+    margin, label = (edges[last + 1] - edges[first]) / 2, "Filter limit"
+    low, high = edges[first] - margin, edges[last + 1] + margin
+    axes.set_xlim(low, high)
     for key in ("filter.min_delta", "filter.max_delta"):
         # A limit may be negative, which the header's own numbers may not.
         text = header.get(key, "")
-        if text.removeprefix("-").replace(".", "", 1).isdecimal() and (
-            edges[0] - margin <= float(text) <= edges[-1] + margin
-        ):
+        if text.removeprefix("-").replace(".", "", 1).isdecimal() and (low <= float(text) <= high):
             axes.axvline(float(text), color=INK, ls="--", lw=0.9, label=label)
             label = ""
     axes.set(xlabel="Distance between the strands, delta (bp)", ylabel="Events")
@@ -183,14 +190,14 @@ def experiment_charts(events: Ranked) -> list[Chart]:
         charts.append(_chart("FDR by rank", caption, partial(_fdr, events)))
     if len(events):
         caption = (
-            "Most regions hold one event. Several can be neighbouring sites; many events in "
-            "crowded regions suggest broad domains."
+            "Two or three events in a region can be neighbouring sites. Many events in crowded "
+            "regions suggest broad domains."
         )
         charts.append(_chart("Events per region", caption, partial(_region_sizes, events)))
     if len(se := events.se[np.isfinite(events.se)]):
         caption = (
-            "The site lies within about two standard errors of the reported position, 19 times "
-            "in 20. The last bar includes larger errors."
+            "Where the model holds, the site lies within two standard errors of the reported "
+            "position 19 times in 20. The last bar includes larger errors."
         )
         charts.append(_chart("Error of the position", caption, partial(_errors, se)))
     if len(se) >= 20:

@@ -68,7 +68,9 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
             pictures[kind] = [picture(stage.scene(ranks), events) for ranks in groups]
         header = stage.header
     concerns = summary.concerns(figures, header)
-    grade, headline = summary.verdict(figures, bool(concerns or header.warnings()))
+    grade, headline = summary.verdict(
+        figures, bool(concerns or header.warnings()), header.is_paper()
+    )
     environment = Environment(
         loader=PackageLoader(__package__, ""),
         autoescape=True,
@@ -92,7 +94,7 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         has_fdr=events.has_fdr,
         has_control="control.reads" in header,
         strict_fdr=summary.STRICT_FDR,
-        steps=summary.steps(header, len(events)),
+        steps=summary.steps(events),
         charts=experiment_charts(events),
         top=_top_events(events, found),
         pictures=pictures,

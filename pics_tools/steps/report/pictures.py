@@ -49,9 +49,9 @@ def _draw_reads(axes: Axes, scene: Scene) -> None:
             axes.plot(
                 scene.x, sign * width * scene.curves[:, strand].T, color=colour, lw=0.7, ls="--"
             )
-        if scene.control is not None:
-            counts = np.histogram(scene.control[strand], edges)[0] * scene.control_scale
-            axes.stairs(sign * counts, edges, color=GREY, lw=0.7, label="" if strand else "Control")
+    for sign, ends in zip((1, -1), scene.control or (), strict=False):
+        scaled = sign * np.histogram(ends, edges)[0] * scene.control_scale
+        axes.stairs(scaled, edges, color=GREY, lw=0.7, label="Control" if sign > 0 else "")
     axes.plot([], [], color=INK, label="Fit")
     top *= 1.08
     label = "Unmappable"
@@ -83,7 +83,7 @@ def _draw_sites(axes: Axes, scene: Scene) -> None:
     rows.append("Site, 95%")
     if len(scene.motifs):
         spans = [(start - 0.5, max(end - start, 1)) for start, end in scene.motifs.tolist()]
-        axes.broken_barh(spans, (len(rows) - 0.28, 0.56), color=GREEN, lw=0.3)
+        axes.broken_barh(spans, (len(rows) - 0.28, 0.56), fc=GREEN, ec=INK, lw=0.4, alpha=0.8)
         rows.append("Motif")
     axes.set_yticks(range(len(rows)), rows, fontsize=8)
     axes.set(ylim=(len(rows) - 0.4, -0.6), xlim=(scene.low, scene.high))
@@ -124,7 +124,7 @@ def _describe(events: Ranked, ranks: Ints) -> str:
         parts.append(f"And {len(ranks) - _MOST_DESCRIBED} more.")
     if (lacking := int(events.region_events[ranks].max(initial=0)) - len(ranks)) > 0:
         parts.append(f"{lacking} more fitted in this region did not make the list.")
-    return " ".join(parts)
+    return "\n".join(parts)
 
 
 def picture(scene: Scene, events: Ranked) -> Chart:

@@ -146,7 +146,7 @@ def concerns(figures: Figures, header: Header) -> list[str]:
     return [text for applies, text in checks if applies]
 
 
-def verdict(figures: Figures, doubts: bool) -> tuple[str, str]:
+def verdict(figures: Figures, doubts: bool, paper: bool) -> tuple[str, str]:
     """Return `good`, `mixed` or `poor`, and a headline."""
     if figures.significant == 0:
         return "poor", "No binding sites were found."
@@ -154,13 +154,15 @@ def verdict(figures: Figures, doubts: bool) -> tuple[str, str]:
         return "mixed", "These events have no false discovery rate, so many may be noise."
     if doubts:
         return "mixed", "Binding events were found, but read the cautions below."
-    return "good", "The experiment shows clear, point-like binding."
+    # The paper's model does not judge an event's shape.
+    return "good", f"The experiment shows clear{'' if paper else ', point-like'} binding."
 
 
 def findings(figures: Figures, header: Header) -> list[str]:
+    limit = min(header.number("fdr.max_fdr", 1), LOOSE_FDR)
     if figures.significant == 0:
         return [
-            f"No event is significant at a false discovery rate (FDR) of {LOOSE_FDR:.0%}. The "
+            f"No event is significant at a false discovery rate (FDR) of {100 * limit:g}%. The "
             "table of steps below shows where the candidates were lost. The usual causes are a "
             "failed immunoprecipitation, too few reads, or ChIP and control given the wrong way "
             "round."
@@ -171,7 +173,6 @@ def findings(figures: Figures, header: Header) -> list[str]:
             remedy = "The paper's FDR needs a control and the swapped analysis"
         first = f"The table holds {counted(figures.events, 'event')} without an FDR. {remedy}."
     else:
-        limit = min(header.number("fdr.max_fdr", 1), LOOSE_FDR)
         first = (
             f"PICS found {counted(figures.significant, 'binding event')} at a false discovery "
             f"rate (FDR) of {100 * limit:g}%"
@@ -184,7 +185,7 @@ def findings(figures: Figures, header: Header) -> list[str]:
     if math.isfinite(figures.interval):
         lines.append(
             f"Half of them are placed to within ±{bases(figures.interval)} bp (95% interval), and "
-            f"{percent(figures.multiple)} share their peak region with another fitted event."
+            f"{percent(figures.multiple)} lie in a peak with more than one event."
         )
     if math.isfinite(figures.motif_rate):
         lines.append(
@@ -199,8 +200,9 @@ def findings(figures: Figures, header: Header) -> list[str]:
     return lines
 
 
-def steps(header: Header, events: int) -> list[tuple[str, str, str]]:
+def steps(events: Ranked) -> list[tuple[str, str, str]]:
     """What each step kept and left out, as far as the header tells."""
+    header = events.header
 
     def number(key: str) -> float:
         return header.number(key, math.nan)
@@ -228,11 +230,11 @@ def steps(header: Header, events: int) -> list[tuple[str, str, str]]:
         ("Events fitted", number("fit.events"), unfitted),
         ("Events that pass the filters", number("filter.events"), failed),
     ]
-    if "fdr.events" in header:
+    if "fdr.events" in header and (events.has_fdr or not len(events)):
         weak = lost((rows[-1][1] - number("fdr.events"), "not significant"))
         label = f"Events kept at an FDR of {100 * number('fdr.max_fdr'):g}%"
         rows.append((label, number("fdr.events"), weak))
     rows = [row for row in rows if math.isfinite(row[1])]
-    if not rows or rows[-1][1] != events:
-        rows.append(("Events in this table", events, ""))
+    if not rows or rows[-1][1] != len(events):
+        rows.append(("Events in this table", len(events), ""))
     return [(label, count(kept), note) for label, kept, note in rows]
