@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -58,7 +59,7 @@ def _strand_column(text: DelimitedText) -> int | None:
 def start_bed(text: DelimitedText, into: Collector) -> Sift:
     """Prepare `text`, and return the function that sifts its columns."""
     row, layout = text.first_row, text.layout
-    if len(row) <= max(layout[:3]) or not any(row[i][:1].isdigit() for i in layout[1:3]):
+    if len(row) <= max(layout[:3]) or not any(re.match("-?[0-9]", row[i]) for i in layout[1:3]):
         raise DataError(
             f"{into.name}, line {text.first_line}: {shown(' '.join(row))} is not an aligned read; "
             "give BAM, SAM, CRAM, BED6, tagAlign or BEDPE"
