@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 
 from pics_tools.genome import POSITION_BITS, Ints, Library
 from pics_tools.model._kernels import sweeps
+from pics_tools.model.background import genome_size
 from pics_tools.model.poisson import rate_limits
 
 _RADIUS = 25
 # A stack is cut only where it is taller than this share of the stacks that its depth would make.
 _SURPRISE = 0.05
+_PEAK_CHANCE = 1e-6
+_FEWEST_IN_PEAK = 6
 _LENGTH_BITS = 11
 _LENGTHS_IN_USE = 50
 
@@ -27,6 +30,13 @@ def _rates_by_cap() -> NDArray[np.float64]:
     return rates
 
 
+def _crowd(keys: Ints, genome: float) -> int:
+    """The distinct neighbours that put a stack inside a peak, where duplicates are signal."""
+    expected = np.count_nonzero(keys[1:] != keys[:-1]) / genome * 2 * _RADIUS
+    counts = np.arange(_FEWEST_IN_PEAK, 2 * _RADIUS)
+    return _FEWEST_IN_PEAK + int(np.searchsorted(rate_limits(counts, _PEAK_CHANCE), expected))
+
+
 def _pair_keys(library: Library) -> Ints:
     """One key for a start and a length. Closing up wide gaps frees the bits for the length."""
     gaps = np.minimum(np.diff(library.pair_start, prepend=-(1 << POSITION_BITS)), 2 * _RADIUS)
@@ -37,12 +47,12 @@ def cap_duplicates(library: Library, keep: str) -> int:
     """Drop copies in place, by `auto`, `all` or a number; return how many."""
     if keep == "all":
         return 0
-    before = library.size
+    before, genome = library.size, genome_size([library])
 
     def excess(keys: Ints, radius: int, choices: int) -> NDArray[np.uint8]:
         marks = np.zeros(len(keys), np.uint8)
         if keep == "auto":
-            sweeps.mark_excess(keys, radius, choices, _rates_by_cap(), marks)
+            sweeps.mark_excess(keys, radius, choices, _rates_by_cap(), _crowd(keys, genome), marks)
         else:
             marks[int(keep) :] = keys[int(keep) :] == keys[: -int(keep)]
         return marks

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pics_tools.genome import POSITION_BITS, Floats, Ints, Library, position_of
+from pics_tools.genome import POSITION_BITS, Flags, Floats, Ints, Library, position_of
 from pics_tools.model import background
 from pics_tools.model.candidates import WindowRule, find_regions
 from pics_tools.model.counting import count_all, expand
@@ -18,16 +17,16 @@ from pics_tools.model.profile import MAX_REACH, Profile
 from pics_tools.model.regions import Regions, gather, with_flanks
 from pics_tools.model.sites import Placed, Sample, SiteModel, place_sites, sample_reads
 
-
-def E(k, d):
-    return float(os.environ.get(k, d))
-
-
-MOST_SEEDS = int(E("SEEDS", 600))
+MOST_SEEDS = 1500
 FEWEST_SEEDS = 5
+# More seeds than reach both of these would only cost time.
+_AMPLE_SEEDS = 300
+_AMPLE_READS = 100_000
+_MEDIAN_SCORE = 0.6745  # of the absolute value of a standard normal
 _SEED_CHANCE = 1e-6
 # The t counts as this many events in the pool.
-_T_EVENTS = E("TEV", 5)
+_T_EVENTS = 20
+_ROUNDS = 7
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,7 @@ def strongest_regions(
     # Ties go by position, so that the order of contigs does not matter.
     best = np.lexsort([position_of(start), -strength])[:MOST_SEEDS]
     best = best[strength[best] > 4]
+    best = best[: max(_AMPLE_SEEDS, int(np.searchsorted(np.cumsum(reads[best]), _AMPLE_READS)))]
     start, end = start[best], end[best]
     origin, span = with_flanks(start, end, _reach(fragment), contig_end[best])
     return Regions(
@@ -63,10 +63,15 @@ def _reach(fragment: int) -> int:
     return int(np.clip(2.5 * fragment, 100, MAX_REACH))
 
 
-def _isolated(placed: Placed, width: int) -> Ints:
-    """The largest event of each region, unless another of some size lies close to it."""
+def _largest(placed: Placed) -> Ints:
+    """The largest event of each region."""
     order = np.lexsort([-placed.size, placed.region])
-    largest = order[np.diff(placed.region[order], prepend=-1) > 0]
+    return order[np.diff(placed.region[order], prepend=-1) > 0]
+
+
+def _isolated(placed: Placed, width: int) -> Ints:
+    """The largest events, unless another of some size lies close."""
+    largest = _largest(placed)
     leader = largest[np.searchsorted(placed.region[largest], placed.region)]
     rival = (np.abs(placed.mu - placed.mu[leader]) < 3 * width) & (
         placed.size > 0.2 * placed.size[leader]
@@ -75,39 +80,93 @@ def _isolated(placed: Placed, width: int) -> Ints:
 
 
 def _pooled(sample: Sample, placed: Placed, chosen: Ints, reach: int) -> tuple[Floats, float]:
-    """Histogram the distances of reads from the chosen events; return it, and its reads."""
+    """Histogram the distances of reads from the chosen events, for each half of them."""
     region, size = placed.region[chosen], placed.size[chosen]
     index, event = expand(sample.bounds[region], sample.bounds[region + 1])
     # No event may count for much more than a typical one.
     weight = np.minimum(1, 2 * np.median(size) / size)
-    counts = np.zeros(2 * reach + 2)
+    cells = 2 * reach + 2
+    counts, half = np.zeros(2 * cells), np.argsort(np.argsort(size, kind="stable")) % 2
     for ends, sign in zip(sample.ends[:, index], (-1, 1), strict=True):
         at = sign * (ends - placed.mu[chosen][event]) + reach
         near = (ends >= 0) & (at >= 0) & (at <= 2 * reach)
-        whole, part = np.divmod(at[near], 1)
+        cell, part = np.divmod(at[near] + cells * half[event[near]], 1)
         for shift, amount in ((0, 1 - part), (1, part)):
-            counts += np.bincount(
-                whole.astype(int) + shift, amount * weight[event[near]], len(counts)
-            )
-    return counts[:-1], float(weight @ size)
+            counts += np.bincount(cell.astype(int) + shift, amount * weight[event[near]], 2 * cells)
+    return counts.reshape(2, cells)[:, :-1], float(weight @ size)
 
 
-def _profile(counts: Floats, bandwidth: float, events: int) -> Profile:
-    reach = len(counts) // 2
-    sharp, broad = smoothed(counts, bandwidth), smoothed(counts, 4 * bandwidth)
-    level = np.mean(counts[: reach // 3])
-    level = min(level, np.mean(counts[-reach // 3 :]))
-    # Detail is trusted only where it stands out of the noise.
-    noise = E("NZ", 4) * (broad + 1e-9) / (3.5 * bandwidth)
-    detail = smoothed((sharp - broad) ** 2, 2 * bandwidth)
-    heights = broad + (sharp - broad) * detail / (detail + noise) - level
-    heights = np.maximum(heights, 0) * np.minimum(
-        1, 4 - 4 * np.abs(np.linspace(-1, 1, len(counts)))
+def _profile(halves: Floats, bandwidth: float, events: int) -> Profile:
+    counts, reach = halves.sum(axis=0), halves.shape[1] // 2
+
+    def detail(values: Floats) -> Floats:
+        return smoothed(values, bandwidth) - smoothed(values, 4 * bandwidth)
+
+    # Detail is kept as far as it exceeds what the two halves of the events disagree on.
+    signal = smoothed(detail(counts) ** 2, 2 * bandwidth)
+    noise = smoothed(detail(halves[0] - halves[1]) ** 2, 4 * bandwidth)
+    heights = smoothed(counts, 4 * bandwidth) + detail(counts) * signal / (
+        signal + 2 * noise + 1e-12
     )
-    learned = Profile.of(heights + 1e-12)
+    level = min(counts[: reach // 3].mean(), counts[-reach // 3 :].mean())
+    taper = np.minimum(1, 4 - 4 * np.abs(np.linspace(-1, 1, len(counts))))
+    learned = Profile.of(np.maximum(heights - level, 0) * taper + 1e-12)
     t = Profile.of_t(*learned.closest_t(), reach)
-    trust = min(events / (events + _T_EVENTS), 1 - E("TMIN", 0.01))
+    trust = min(events / (events + _T_EVENTS), 0.99)
     return Profile.of(trust * learned.density + (1 - trust) * t.density)
+
+
+def _pair_lengths(sample: Sample, placed: Placed, chosen: Ints) -> Floats:
+    """Histogram the lengths of the pairs that cover the chosen events."""
+    region = placed.region[chosen]
+    index, event = expand(sample.bounds[region], sample.bounds[region + 1])
+    (left, right), mu = sample.ends[:, index], placed.mu[chosen][event]
+    lengths = (right - left + 1)[(left >= 0) & (left <= mu) & (mu <= right)]
+    return smoothed(np.bincount(lengths, minlength=2 * MAX_REACH).astype(float), 10)
+
+
+def _stronger_half(placed: Placed, events: Ints) -> Ints:
+    return events[placed.size[events] >= np.median(placed.size[events])]
+
+
+def _split_penalty(placed: Placed) -> float:
+    """A multiple of what a needless second event gains, for each read, at a strong site.
+
+    That gain grows with depth, since no real site has exactly the mean profile. It is taken from
+    the best-behaved quarter of the sites, which are single even if the factor binds in clusters.
+    """
+    size = np.bincount(placed.region, placed.size)[placed.region]
+    first = np.flatnonzero(np.diff(placed.region, prepend=-1))
+    first = first[size[first] >= np.median(size[first])]
+    return 3 * float(np.quantile(placed.split_gain[first], 0.25))
+
+
+def _unclaimed(sample: Sample, placed: Placed, events: Ints) -> Flags:
+    """Mark the reads that do not mostly belong to events other than these."""
+    read, event = expand(sample.bounds[placed.region], sample.bounds[placed.region + 1])
+    others = placed.ownership[: len(read)] * ~np.isin(event, events)
+    return np.bincount(read, others, sample.bounds[-1]) < 0.5
+
+
+def _position_noise(seeds: Regions, sample: Sample, placed: Placed, model: SiteModel) -> float:
+    """Measure how much more the two strands disagree on a position than their errors allow."""
+    chosen = _stronger_half(placed, _largest(placed))
+    unclaimed = _unclaimed(sample, placed, chosen)
+    start = seeds.start.copy()
+    start[placed.region[chosen]] = placed.mu[chosen]
+    near = replace(seeds, start=start, end=start + 1)
+    mu, variance = np.full((2, 2, len(seeds)), np.nan)
+    for strand in range(2):
+        alone = place_sites(
+            near, sample.of_strand(strand, unclaimed), Gaps(), replace(model, most=1)
+        )
+        mu[strand, alone.region], variance[strand, alone.region] = alone.mu, alone.variance
+    # A median of n normal scores is itself uncertain by 1.17 / sqrt(n) of its value.
+    allowed = _MEDIAN_SCORE * (1 + 2 * 1.17 / np.sqrt(len(chosen)))
+    excess = ((mu[0] - mu[1]) / allowed) ** 2 - variance.sum(axis=0)
+    excess = np.nan_to_num(excess[placed.region[chosen]])
+    # The mean of two positions is half as uncertain as their difference.
+    return float(np.sqrt(max(np.median(excess), 0))) / 2
 
 
 def learn(seeds: Regions, fragment: int) -> Learned | None:
@@ -115,17 +174,20 @@ def learn(seeds: Regions, fragment: int) -> Learned | None:
     if len(seeds) < FEWEST_SEEDS:
         return None
     sample, reach = sample_reads(seeds), _reach(fragment)
-    model = SiteModel(Profile.of_t(fragment, max(fragment / 4, 5), reach), E("SP", 0.03), 0, 1)
-    # A wrong profile would split single sites, so the first rounds allow one event a region.
-    for most in (1, 1, 1, 4, 4):
-        placed = place_sites(seeds, sample, Gaps(), replace(model, most=most))
-        chosen = _isolated(placed, model.profile.width)
-        if len(chosen) < FEWEST_SEEDS:
+    t = Profile.of_t(fragment, max(fragment / 4, 5), reach)
+    # A wrong profile would split single sites, so the first round allows one event a region.
+    model = SiteModel(t, t, most=1)
+    for _ in range(_ROUNDS):
+        fitted = place_sites(seeds, sample, Gaps(), model)
+        isolated = _isolated(fitted, model.profile.width)
+        if len(isolated) < FEWEST_SEEDS:
             break
+        placed, chosen = fitted, isolated
         counts, reads = _pooled(sample, placed, chosen, reach)
-        sigma = model.profile.closest_t()[1]
-        bandwidth = max(1.0, E("BW", 0.8) * sigma * reads**-0.2)
-        model = replace(model, profile=_profile(counts, bandwidth, len(chosen)))
-        events = len(chosen)
-    model = replace(model, position_noise=E("PN", 0))
-    return Learned(model, max(1, round(bandwidth / 2)), events)
+        bandwidth = max(1.0, 0.5 * model.profile.closest_t()[1] * reads**-0.2)
+        profile = _profile(counts, bandwidth, len(chosen))
+        pair_ends = profile.for_pairs(_pair_lengths(sample, placed, chosen))
+        model = SiteModel(profile, pair_ends, _split_penalty(placed), most=4)
+    noise = _position_noise(seeds, sample, placed, model)
+    model = replace(model, position_noise=noise)
+    return Learned(model, max(1, round(bandwidth / 2)), len(chosen))

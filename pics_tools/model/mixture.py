@@ -51,7 +51,7 @@ def fit_mixtures(regions: Regions, gaps: Gaps, prior: Prior, most: int, errors: 
     reads = (np.concatenate([forward, reverse]) & POSITION_MASK).astype(float)
     stretches, gap_spans = gaps.by_region(regions.origin, regions.start, regions.end)
     # A read at x stands for the stretch from x - 1/2 to x + 1/2.
-    hidden = stretches - 0.5
+    hidden = stretches.astype(np.float64) - 0.5
     sizes, components, covariances = fit_components(reads, spans, hidden, gap_spans, prior, most)
 
     region = np.repeat(np.arange(len(sizes)), sizes)
@@ -70,7 +70,7 @@ def fit_mixtures(regions: Regions, gaps: Gaps, prior: Prior, most: int, errors: 
         se_right=np.sqrt(right),
         sigma_f=merged[:, 3],
         sigma_r=merged[:, 4],
-        reads=np.bincount(group, seen),
+        reads=np.bincount(group, seen).astype(np.float64),
         share=np.ones(len(first)),
         missing=np.bincount(group, missing * components[:, 0]) / merged[:, 0],
         broad=np.zeros(len(first), bool),

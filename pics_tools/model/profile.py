@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pics_tools.genome import Floats
 
 MAX_REACH = 3000
+_SCALING_ROUNDS = 20
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,30 @@ class Profile:
     def width(self) -> int:
         """The distance within which nine reads in ten begin."""
         return max(int(np.searchsorted(np.cumsum(self.density), 0.9)) - self.reach, 10)
+
+    @cached_property
+    def pair_scale(self) -> Floats:
+        """By the distance between a pair's ends: what makes g(left) g(right) a density."""
+        overlap = np.convolve(self.density, self.density)[2 * self.reach :]
+        return (overlap > 1e-12) / np.maximum(overlap, 1e-12)
+
+    def for_pairs(self, lengths: Floats) -> Profile:
+        """Find the g under which pairs of these lengths have their ends distributed as here.
+
+        A site lies in a pair with density g(left) g(right). Size selection ties the two ends
+        together, so taking this profile for g would count the same evidence twice.
+        """
+        if not lengths.any():
+            return self
+        weights = np.zeros(4 * self.reach + 1)
+        spans = lengths[1 : 2 * self.reach + 2]
+        g = self
+        for _ in range(_SCALING_ROUNDS):
+            weights[2 * self.reach :][: len(spans)] = spans * g.pair_scale[: len(spans)]
+            ends = g.density * np.correlate(weights, g.density, "valid")
+            ratio = self.density * ends.sum() / np.maximum(ends, 1e-300)
+            g = Profile.of(g.density * np.sqrt(np.clip(ratio, 0.8, 1.25)))
+        return g
 
     def samples(self, step: int) -> Floats:
         """The inverse of `of_samples`, rounded to five digits."""

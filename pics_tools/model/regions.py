@@ -31,36 +31,9 @@ class Regions:
         """The key of each region's offset 0."""
         return np.arange(len(self)) << POSITION_BITS
 
-    def sizes(self) -> Ints:
-        streams = (self.reads.forward, self.reads.reverse, self.reads.pair_start)
-        return sum((np.diff(group_bounds(keys, len(self))) for keys in streams), np.int64(0))
-
-    def part(self, rows: slice) -> Regions:
-        return Regions(
-            self.origin[rows],
-            self.start[rows],
-            self.end[rows],
-            self.span[rows],
-            self.rate[rows],
-            part_of(self.reads, rows),
-        )
-
 
 def group_bounds(keys: Ints, regions: int) -> Ints:
     return rank(keys, np.arange(regions + 1) << POSITION_BITS)
-
-
-def part_of(reads: Library, rows: slice) -> Library:
-    edges = np.array([rows.start, rows.stop]) << POSITION_BITS
-    forward, reverse, pairs = (
-        slice(*rank(keys, edges)) for keys in (reads.forward, reads.reverse, reads.pair_start)
-    )
-    return Library(
-        reads.forward[forward] - edges[0],
-        reads.reverse[reverse] - edges[0],
-        reads.pair_start[pairs] - edges[0],
-        reads.pair_length[pairs],
-    )
 
 
 def gather(library: Library, origin: Ints, span: Ints) -> Library:

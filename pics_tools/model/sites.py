@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pics_tools.genome import Floats, Ints, contig_of, position_of
+from pics_tools.genome import Flags, Floats, Ints, contig_of, position_of
 from pics_tools.model._kernels.shapes import fit_shapes
 from pics_tools.model._kernels.sites import Sites
 from pics_tools.model.counting import pair_ends
@@ -18,12 +18,15 @@ from pics_tools.model.regions import Regions, group_bounds
 
 # More reads than this no longer sharpen a position, so an even sample stands in for them.
 MOST_READS = 4000
-_NO_END = -(1 << 30)
+# An event is broad if the flat background outweighs the events within its contours.
+_LEAST_PURITY = 0.5
+_NO_END = -1
 
 
 @dataclass(frozen=True)
 class SiteModel:
     profile: Profile
+    pair_ends: Profile  # see Profile.for_pairs
     split_penalty: float = 0.0
     position_noise: float = 0.0
     most: int = 15
@@ -37,6 +40,13 @@ class Sample:
     bounds: Ints
     kept: Floats  # the share of each region's reads that is here
 
+    def of_strand(self, strand: int, wanted: Flags) -> Sample:
+        """The ends on one strand, as single reads."""
+        present = wanted & (self.ends[strand] >= 0)
+        ends = np.full((2, present.sum()), _NO_END, np.int32)
+        ends[strand] = self.ends[strand, present]
+        return Sample(ends, np.concatenate([[0], np.cumsum(present)])[self.bounds], self.kept)
+
 
 @dataclass
 class Placed:
@@ -45,7 +55,7 @@ class Placed:
     variance: Floats
     size: Floats
     mappable: Floats
-    background: Floats
+    split_gain: Floats  # the log-likelihood a read that a second close event gains
     ownership: Floats
 
 
@@ -85,27 +95,26 @@ def place_sites(regions: Regions, sample: Sample, gaps: Gaps, model: SiteModel) 
     counts = np.zeros(len(regions), np.int64)
     out = np.empty((len(regions) * model.most, 5))
     ownership = np.empty(sample.ends.shape[1] * model.most + 1)
-    sites = Sites(
-        model.profile.density,
-        width,
-        model.split_penalty,
-        model.most,
-        MOST_READS + 1,
-        regions.span.max(initial=0),
-    )
+    sites = Sites(model, MOST_READS + 1, regions.span.max(initial=0))
     sites.fit(
-        *sample.ends,
-        sample.bounds,
-        limits,
-        background,
-        stretches,
-        gap_spans,
-        counts,
-        out,
-        ownership,
+        sample.ends, sample.bounds, limits, background, stretches, gap_spans, counts, out, ownership
     )
     region = np.repeat(np.arange(len(regions)), counts)
-    return Placed(region, *np.ascontiguousarray(out[: len(region)].T), ownership)
+    mu, variance, size, mappable, gain = np.ascontiguousarray(out[: len(region)].T)
+    return Placed(region, mu, variance, size, mappable, gain, ownership)
+
+
+def _chained(placed: Placed, width: int) -> Flags:
+    """Mark runs of three or more sizeable events whose reads overlap: a domain cut into pieces."""
+    largest = np.zeros(placed.region.max(initial=0) + 1)
+    np.maximum.at(largest, placed.region, placed.size)
+    order = np.lexsort([placed.mu, placed.region])
+    order = order[(placed.size > 0.2 * largest[placed.region])[order]]
+    apart = np.diff(placed.mu[order], prepend=0) > 2.5 * width
+    run = np.cumsum(apart | (np.diff(placed.region[order], prepend=-1) > 0))
+    chained = np.zeros(len(placed.mu), bool)
+    chained[order] = np.bincount(run)[run] >= 3
+    return chained
 
 
 def fit_sites(
@@ -121,7 +130,9 @@ def fit_sites(
         sample.ends, sample.bounds, counts, mu, placed.ownership, tuple(prior), contour, shapes
     )
     delta, se_delta, sigma_f, sigma_r, share, purity = shapes.T
-    se_mu = np.sqrt(placed.variance + model.position_noise**2)
+    broad = _chained(placed, model.profile.width) | (purity < _LEAST_PURITY * share)
+    # In a domain, the model puts an event wherever it needs reads, however sure it seems.
+    se_mu = np.sqrt(placed.variance + model.position_noise**2 + broad * (prior.sigma / 2) ** 2)
     se_edge = np.hypot(se_mu, se_delta / 2)
     events = Events(
         region=region,
@@ -136,7 +147,7 @@ def fit_sites(
         reads=placed.size / sample.kept[region],
         share=share,
         missing=1 - placed.mappable,
-        broad=purity < 0.4,
+        broad=broad,
     ).in_order()
     inside = (regions.start[events.region] <= events.mu) & (events.mu < regions.end[events.region])
     return events.take(inside)

@@ -64,7 +64,7 @@ def filter_events(events: Table, settings: FilterSettings) -> tuple[Table, Table
     }
     if settings.point_only:
         passes["shape"] = ~events["shape"].equals("broad")
-    failures = sum((~ok << bit for bit, ok in enumerate(passes.values())), np.int64(0))
+    failures = np.sum([~ok << bit for bit, ok in enumerate(passes.values())], axis=0)
 
     swapped = events.swapped()
     own = swapped if swapped.all() else ~swapped

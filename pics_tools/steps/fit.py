@@ -109,8 +109,10 @@ def _fitter(header: Header, settings: FitSettings, borrowed: Header | None) -> F
             regions, gaps, prior, most, settings.neighbourhood_se
         )
     learned = None if settings.profile == "t" else profile_in(header)
+    profile = learned or Profile.of_t(prior.xi, prior.sigma)
     model = SiteModel(
-        learned or Profile.of_t(prior.xi, prior.sigma),
+        profile,
+        (learned and profile_in(header, "pair_profile")) or profile,
         _given(
             settings.split_penalty, header.number("learned.split_penalty", _DEFAULT_SPLIT_PENALTY)
         ),
@@ -207,8 +209,8 @@ def fit(table: Table, settings: FitSettings, inputs: FitInputs, threads: int) ->
     gaps = (
         gaps_for(inputs.track, str(settings.mappability), names, header) if inputs.track else None
     )
-    lists = (table[name] for name in table.columns if name in _USED_UP)
-    parts = batches(sum((column.end - column.start for column in lists), np.int64(0)), _BATCH_BYTES)
+    lists = [table[name] for name in ("span_start", *(_USED_UP & set(table.columns)))]
+    parts = batches(np.sum([column.end - column.start for column in lists], axis=0), _BATCH_BYTES)
 
     def work(rows: slice) -> _Batch:
         return _fit_batch(table.take(rows), contig[rows], fitter, gaps)

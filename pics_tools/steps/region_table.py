@@ -11,6 +11,7 @@ from pics_tools.formats.table import Table
 from pics_tools.genome import POSITION_BITS, Flags, Floats, Ints, Library, position_of
 from pics_tools.model.profile import MAX_REACH, Profile
 from pics_tools.model.regions import group_bounds
+from pics_tools.model.sites import SiteModel
 
 MAX_SPAN = 200_000
 MAX_FRAGMENT = 2000
@@ -72,22 +73,26 @@ def reads_in(table: Table, sample: str, span: Ints) -> Library:
     return reads
 
 
-def put_profile(header: Header, prefix: str, profile: Profile, step: int) -> None:
-    heights = "".join(f"{height:.0f}," for height in profile.samples(step))
-    header.put(prefix, profile_step=step, profile=heights)
+def put_profiles(header: Header, model: SiteModel, step: int) -> None:
+    header.put("learned", profile_step=step)
+    for name, profile in (("pair_profile", model.pair_ends), ("profile", model.profile)):
+        if name == "profile" or profile is not model.profile:
+            header[f"learned.{name}"] = "".join(
+                f"{height:.0f}," for height in profile.samples(step)
+            )
 
 
-def profile_in(header: Header) -> Profile | None:
-    if "learned.profile" not in header:
+def profile_in(header: Header, name: str = "profile") -> Profile | None:
+    key = f"learned.{name}"
+    if key not in header:
         return None
     step = int(header.number("learned.profile_step"))
     try:
-        heights = np.array(header["learned.profile"].strip(",").split(","), float)
+        heights = np.array(header[key].strip(",").split(","), float)
     except ValueError:
         heights = np.empty(0)
     sound = np.isfinite(heights).all() and (heights >= 0).all() and heights.any()
+    sound &= len(heights) == header.get("learned.profile", "").strip(",").count(",") + 1
     if not (sound and len(heights) % 2 and 0 < (len(heights) - 1) * step <= 2 * MAX_REACH):
-        raise DataError(
-            f"{header.source} has a damaged ##learned.profile line; make the table again"
-        )
+        raise DataError(f"{header.source} has a damaged ##{key} line; make the table again")
     return Profile.of_samples(heights, step)

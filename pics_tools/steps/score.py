@@ -35,7 +35,8 @@ def _expected(events: Table, size: Floats, scale: Floats | None, genome: float) 
         (events.amounts("control_f") + events.amounts("control_r"), width),
     ):
         raised = surprise(count, rate / scale * bases) > _LOCAL_SURPRISE
-        rate = np.where(raised, scale * count / np.maximum(bases, 1), rate)
+        # One standard error more, since a few control reads may stand for many ChIP reads.
+        rate = np.where(raised, scale * (count + np.sqrt(count)) / np.maximum(bases, 1), rate)
     return rate * width
 
 

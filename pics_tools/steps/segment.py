@@ -22,7 +22,7 @@ from pics_tools.settings import PAPER, ReadSettings, SegmentSettings
 from pics_tools.steps.region_table import (
     bed_columns,
     profile_in,
-    put_profile,
+    put_profiles,
     rate_column,
     read_columns,
     role_column,
@@ -38,7 +38,7 @@ def _learn_scales(
     samples: Samples, settings: SegmentSettings, genome: float, header: Header
 ) -> tuple[int, int]:
     """Record what is learned; return half a window, and the flank that a fit needs."""
-    chip, control = [*samples.libraries, None][:2]
+    chip, control = samples.libraries[0], next(iter(samples.libraries[1:]), None)
     fragment = settings.fragment_length or fragment_length(chip)
     start = fragment or int(PAPER["xi"])
     learned = learn(strongest_regions(chip, control, start, genome, samples.ends), start)
@@ -50,7 +50,7 @@ def _learn_scales(
         )
         header.put("learned", xi=start, sigma=round(45.3 * max(start, 20) / PAPER["xi"], 1))
         return max(start, 20), 3 * start
-    put_profile(header, "learned", learned.model.profile, learned.step)
+    put_profiles(header, learned.model, learned.step)
     profile = profile_in(header)
     assert profile is not None
     xi, sigma = profile.closest_t()

@@ -42,11 +42,12 @@ def steps_below(limits: Reals, value: cython.double) -> i64:
 
 
 def mark_excess(
-    keys: Keys, radius: i64, choices: i64, limits: Reals, excess: cython.uchar[::1]
+    keys: Keys, radius: i64, choices: i64, limits: Reals, crowd: i64, excess: cython.uchar[::1]
 ) -> None:
     """Mark the copies of a key beyond what its neighbours make likely.
 
     `choices` keys lie within `radius` of any key, and a rate up to limits[c - 1] allows c copies.
+    With `crowd` distinct neighbours, a key may have as many copies as they have together.
     """
     n: i64 = keys.shape[0]
     i: i64 = 1
@@ -73,7 +74,8 @@ def mark_excess(
             rate: cython.double = -log(1 - occupied / (choices + 1.0))
             if 2 * occupied > choices:
                 rate = max(rate, reads / cython.cast(cython.double, occupied))
-            for j in range(first + 1 + steps_below(limits, rate), i):
+            cap: i64 = max(1 + steps_below(limits, rate), reads if occupied >= crowd else 0)
+            for j in range(first + cap, i):
                 excess[j] = 1
 
 
@@ -134,6 +136,7 @@ Stream = cython.struct(
     left=cython.longlong,
     before=cython.longlong,
     after=cython.longlong,
+    crowd=cython.longlong,
 )
 
 
@@ -165,7 +168,7 @@ def find_windows(
     x: i64 = -FAR
     for d, (keys, shift) in enumerate([(forward, 1), (reverse, 1 - half), (middles, -(half // 2))]):
         view: Keys = keys
-        streams[d] = Stream(cython.address(view[0]), len(keys), shift, 0, 0, 0, 0)
+        streams[d] = Stream(cython.address(view[0]), len(keys), shift, 0, 0, 0, 0, 0)
     with cython.nogil:
         while True:
             entering: i64 = FAR
@@ -193,7 +196,7 @@ def find_windows(
                 enough = total >= least + steps_below(limits, min(behind, ahead))
             following: i64 = min(entering, leaving) if enough else entering
             if total < least:
-                following = max(following, skip(streams, least - total))
+                following = max(following, next_crowd(streams, least, half))
             if following >= FAR:
                 break
             if step > 1:
@@ -215,17 +218,21 @@ def find_windows(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def skip(streams: cython.pointer[Stream], lacking: i64) -> i64:
-    """A point before which `lacking` more reads cannot have entered."""
+def next_crowd(streams: cython.pointer[Stream], least: i64, half: i64) -> i64:
+    """The first centre at which some stream holds its share of `least` reads, as one must."""
     d: cython.int
-    used: i64 = 0
     point: i64 = FAR
+    used: i64 = max((streams[0].size > 0) + (streams[1].size > 0) + (streams[2].size > 0), 1)
+    more: i64 = (least - 1) // used
     for d in range(3):
-        used += streams[d].entered < streams[d].size
-    for d in range(3 if used else 0):
-        at: i64 = streams[d].entered + (lacking - 1) // used
-        if at < streams[d].size:
-            point = min(point, streams[d].keys[at] + streams[d].shift)
+        keys: cython.p_const_longlong = streams[d].keys
+        at: i64 = max(streams[d].crowd, streams[d].left)
+        stop: i64 = streams[d].size - more
+        while at < stop and keys[at + more] - keys[at] >= half:
+            at += 1
+        streams[d].crowd = at
+        if at < stop:
+            point = min(point, keys[at + more] + streams[d].shift)
     return point
 
 
