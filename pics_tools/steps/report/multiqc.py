@@ -38,7 +38,7 @@ def multiqc_json(figures: Figures, sample: str) -> bytes:
             "title": title,
             "description": description,
             "suffix": unit,
-            "format": "{:,.1f}" if unit else "{:,.0f}",
+            "format": "{:,.1f}" if unit and field != "fragment_length" else "{:,.0f}",
             "hidden": field in _HIDDEN,
             "min": 0,
         } | ({"max": 100} if unit == "%" else {})

@@ -18,7 +18,7 @@ from pics_tools.steps.report.sources import Ranked, Sources
 from pics_tools.steps.report.summary import Figures, bases, count, percent
 
 _TOP_ROWS = 20
-_TOO_LONG_TO_LIST = ("length.", "warning.", "filter.delta_counts", "learned.pair_profile")
+_NOT_SETTINGS = ("length.", "warning.", "format_version", "kind")
 
 
 def _fdr_text(fdr: float) -> str:
@@ -105,7 +105,8 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         settings={
             key: value
             for key, value in header.items()
-            if not key.startswith(_TOO_LONG_TO_LIST) and key != "learned.profile"
+            # Lists end in a comma, and the charts show them.
+            if not key.startswith(_NOT_SETTINGS) and not value.endswith(",")
         },
     )
     return page.encode()

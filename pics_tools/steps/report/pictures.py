@@ -69,13 +69,16 @@ def _draw_reads(axes: Axes, scene: Scene) -> None:
 
 
 def _draw_sites(axes: Axes, scene: Scene) -> None:
-    """Under the reads: one row each for single reads, events and motifs."""
+    """Under the reads: one row each for single reads, the region, events and motifs."""
     rows = []
     if sum(map(len, scene.chip)) <= _MOST_ARROWS:
         for ends, (sign, colour, _, arrow) in zip(scene.chip, _STRANDS, strict=True):
             level = np.full(len(ends), -0.2 * sign)
             axes.plot(ends, level, arrow, color=colour, ms=3.5, mew=0, alpha=0.7)
         rows.append("Reads")
+    if scene.fitted is not None:
+        axes.hlines(len(rows), *scene.fitted, color=GREY, lw=2)
+        rows.append("Region")
     shown = _in_view(scene)
     level = np.full(shown.sum(), len(rows))
     radius = Z_95 * scene.se[shown]
@@ -97,7 +100,7 @@ def _draw_sites(axes: Axes, scene: Scene) -> None:
 def draw_scene(scene: Scene, figure: Figure) -> None:
     # Names stay out of the drawing, since its font may lack their letters.
     margins = {"left": 0.15, "right": 0.94, "bottom": 0.08, "top": 0.91, "hspace": 0.04}
-    reads, sites = figure.subplots(2, sharex=True, height_ratios=[4, 1], gridspec_kw=margins)
+    reads, sites = figure.subplots(2, sharex=True, height_ratios=[3.6, 1], gridspec_kw=margins)
     _draw_reads(reads, scene)
     _draw_sites(sites, scene)
     for axes in (reads, sites):

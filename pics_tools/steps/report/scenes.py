@@ -42,6 +42,7 @@ class Scene:
     background: float
     gaps: list[Ints]  # each strand's rows of start and end
     motifs: Ints
+    fitted: tuple[int, int] | None  # the paper's model sees only the reads inside the region
 
 
 class _NewWarningsOnly(Header):
@@ -157,7 +158,9 @@ class Stage:
         header, motifs = events.header, self.motifs
         sizes = [max(header.number(f"{sample}.reads", 1), 1) for sample in ("chip", "control")]
         flank = region.amounts("flank_rate")[0] / 2000 * ends_a_read(header)
+        start, end = (int(region.positions(side)[0]) for side in ("start", "end"))
         return Scene(
+            fitted=(start, end) if self.profile is None else None,
             chrom=events.names[here],
             low=low,
             high=high,
