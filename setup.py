@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import ClassVar
 
-from setuptools import Command, Extension, setup
+from setuptools import Command, Distribution, Extension, setup
 from setuptools.command.build import build
 from setuptools.command.build_ext import build_ext
 
@@ -84,11 +84,17 @@ class Build(build):
     sub_commands: ClassVar = [("build_man", None), *build.sub_commands]
 
 
+class WithData(Distribution):
+    # An editable install asks by this name whether there are data files, such as the man pages.
+    has_data = Distribution.has_data_files
+
+
 kernels = [
     Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
     for path in sorted(Path("pics_tools").glob("**/_kernels/[a-z]*.py"))
 ]
 setup(
+    distclass=WithData,
     ext_modules=[*kernels, Extension(SHARED, [], extra_compile_args=FLAGS)],
     data_files=[("share/man/man1", list(PAGES.values()))],
     cmdclass={"build": Build, "build_ext": BuildKernels, "build_man": BuildManPages},

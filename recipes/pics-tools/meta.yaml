@@ -33,7 +33,7 @@ requirements:
     - python
     - pip
     - setuptools >=77
-    - cython >=3.1
+    - cython >=3.2
     - argparse-manpage >=4.6
   run:
     - python
