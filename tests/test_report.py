@@ -218,6 +218,7 @@ def test_shaded_stretches_hold_no_reads_of_their_strand(folder):
         (1, {}, "very few events"),
         (None, {"shape": "broad"}, "100% of the events are bumps"),
         (None, {"swap_fdr": "0.6"}, "an FDR of 60% for the same list"),
+        (None, {"swap_fdr": "1"}, "hardly more peaks than the control"),
         (None, {"reads": "0.1"}, "Less than 1% of the ChIP reads"),
         (None, {"fdr": "0.5"}, "No binding sites were found"),
         (None, {"fdr": "NaN", "se_mu": "NaN"}, "no false discovery rate"),

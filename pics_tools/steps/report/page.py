@@ -42,6 +42,8 @@ def _top_events(events: Ranked, found: Evaluation | None) -> dict[str, list[str]
         "Shape": ["broad" if broad else "point" for broad in events.broad[rows]],
         "In region": [count(size) for size in events.region_events[rows]],
     }
+    if events.header.is_paper():
+        del columns["Shape"]
     if found is not None:
         near = found.distance[rows]
         columns["To motif (bp)"] = [count(d) if d <= motifs.NEARBY else "none near" for d in near]

@@ -17,9 +17,9 @@ LOOSE_FDR, STRICT_FDR = 0.05, 0.01
 _FEW_EVENTS = 20
 _LOW_SIGNAL = 0.01
 _MANY_DUPLICATES = 0.5
-_MANY_BROAD = 0.25
+_MANY_BROAD = 0.1
 _MANY_FILTERED = 0.5
-_HIGH_SWAP_FDR = 0.2
+_HIGH_SWAP_FDR, _HOPELESS_SWAP_FDR = 0.2, 0.8
 _LEAST_MOTIF_GAIN = 2
 
 
@@ -124,8 +124,8 @@ def concerns(figures: Figures, header: Header) -> list[str]:
         (
             figures.broad > _MANY_BROAD,
             f"{percent(figures.broad)} of the events are bumps on wider domains, as polymerases "
-            "and histone marks give. Their positions are not binding sites; a caller of broad "
-            "domains suits such data better.",
+            "and histone marks give. Do not take the positions of these for binding sites. If the "
+            "protein covers domains, a caller of broad peaks suits it better.",
         ),
         (
             filtered > _MANY_FILTERED,
@@ -135,7 +135,8 @@ def concerns(figures: Figures, header: Header) -> list[str]:
         (
             figures.swap_fdr > _HIGH_SWAP_FDR,
             "The control has many peaks of its own: exchanging ChIP and control gives an FDR of "
-            f"{percent(figures.swap_fdr)} for the same list. Treat the weaker events with caution.",
+            f"{percent(figures.swap_fdr)} for the same list. Treat the weaker events with caution, "
+            "and check that the two were given the right way round.",
         ),
         (
             figures.motif_rate <= _LEAST_MOTIF_GAIN * figures.motif_chance,
@@ -152,6 +153,8 @@ def verdict(figures: Figures, doubts: bool, paper: bool) -> tuple[str, str]:
         return "poor", "No binding sites were found."
     if math.isnan(figures.significant):
         return "mixed", "These events have no false discovery rate, so many may be noise."
+    if figures.swap_fdr > _HOPELESS_SWAP_FDR:
+        return "poor", "The ChIP shows hardly more peaks than the control."
     if doubts:
         return "mixed", "Binding events were found, but read the cautions below."
     # The paper's model does not judge an event's shape.
@@ -175,10 +178,8 @@ def findings(figures: Figures, header: Header) -> list[str]:
     else:
         first = (
             f"PICS found {counted(figures.significant, 'binding event')} at a false discovery "
-            f"rate (FDR) of {100 * limit:g}%"
+            f"rate (FDR) of {100 * limit:g}%."
         )
-        rest = figures.events - figures.significant
-        first += f"; the table also lists {counted(rest, 'weaker one')}." if rest else "."
     lines = [first]
     if math.isfinite(figures.signal):
         lines[0] += f" They account for {percent(figures.signal)} of the ChIP reads."
@@ -187,6 +188,8 @@ def findings(figures: Figures, header: Header) -> list[str]:
             f"Half of them are placed to within ±{bases(figures.interval)} bp (95% interval), and "
             f"{percent(figures.multiple)} lie in a peak with more than one event."
         )
+    if (rest := figures.events - figures.significant) > 0:
+        lines.append(f"The table also lists {counted(rest, 'weaker event')}.")
     if math.isfinite(figures.motif_rate):
         lines.append(
             f"Of the best {count(min(TOP, figures.events))}, {percent(figures.motif_rate)} lie "
