@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +22,8 @@ USER = "test@example.org"
 START_SECONDS = 600
 # Galaxy pins every dependency exactly, so it cannot share an environment.
 PACKAGES = {"galaxy": ["galaxy==26.1.2"], "planemo": ["planemo==0.75.47", "pytest>=8"]}
+
+Process = subprocess.Popen[bytes]
 
 
 class ServerError(Exception):
@@ -40,7 +42,7 @@ def install(cache: Path, name: str) -> Path:
     subprocess.run([python, "-m", "pip", "install", "--quiet", "uv"], check=True)
     # Not every mirror has the release of certifi that Galaxy pins, and any release serves.
     (folder / "override.txt").write_text("certifi\n")
-    # Every job starts Galaxy's Python anew, which is slow without byte code.
+    # Several processes import Galaxy, and the environment may forbid them to cache byte code.
     options = ["--quiet", "--compile-bytecode", "--override", "override.txt", "--python", python]
     subprocess.run(
         [python, "-m", "uv", "pip", "install", *options, *PACKAGES[name]], cwd=folder, check=True
@@ -62,14 +64,31 @@ class Galaxy:
             return json.load(response)
 
 
-def stop(process: subprocess.Popen[bytes]) -> None:
-    """End a process that was started in its own session, with its children."""
-    with suppress(ProcessLookupError, subprocess.TimeoutExpired):
-        os.killpg(process.pid, signal.SIGTERM)
-        process.wait(30)
-    with suppress(ProcessLookupError):
-        os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
+@contextmanager
+def started(
+    command: Sequence[str | Path], log: Path, environment: dict[str, str] | None = None
+) -> Iterator[Process]:
+    """Run a command in the folder of its log, and end it with its children on leaving."""
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            command,
+            cwd=log.parent,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
+    try:
+        yield process
+    finally:
+        if process.poll() is None:
+            with suppress(ProcessLookupError, subprocess.TimeoutExpired):
+                os.killpg(process.pid, signal.SIGTERM)
+                process.wait(15)
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
 
 
 def _free_port(port: int) -> int:
@@ -80,12 +99,12 @@ def _free_port(port: int) -> int:
         raise ServerError(f"cannot listen on port {port}: {error.strerror}") from None
 
 
-def _wait_for(galaxy: Galaxy, process: subprocess.Popen[bytes], log: Path) -> None:
+def _wait_until(ready: Callable[[], object], process: Process, log: Path) -> None:
     deadline = time.monotonic() + START_SECONDS
     while process.poll() is None and time.monotonic() < deadline:
         with suppress(OSError):
-            galaxy.call("version")
-            return
+            if ready():
+                return
         time.sleep(1)
     raise ServerError(f"Galaxy did not start; {log} ends:\n{log.read_text()[-3000:]}")
 
@@ -105,22 +124,23 @@ def running(galaxy_bin: Path, folder: Path, port: int) -> Iterator[Galaxy]:
     environment = os.environ | {
         "PATH": f"{galaxy_bin}{os.pathsep}{os.environ['PATH']}",
         "VIRTUAL_ENV": str(galaxy_bin.parent),
+        "GALAXY_CONFIG_FILE": str(CONFIG),
         "GALAXY_CONFIG_OVERRIDE_BOOTSTRAP_ADMIN_API_KEY": bootstrap.key,
     }
-    (folder / "data" / "config").mkdir(parents=True)
-    log = folder / "galaxy.log"
-    with log.open("wb") as output:
-        process = subprocess.Popen(
-            [galaxy_bin / "galaxy-web", "-c", CONFIG, "-b", address],
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-            start_new_session=True,
-        )
-    try:
-        _wait_for(bootstrap, process, log)
-        yield _as_user(bootstrap)
-    finally:
-        stop(process)
+    managed = folder / "data" / "config"
+    managed.mkdir(parents=True)
+    (managed / "sanitize_allowlist.txt").write_text("pics_call\npics_report\n")
+    web = [galaxy_bin / "galaxy-web", "-c", CONFIG, "-b", address]
+    worker = [galaxy_bin / "celery", "--app=galaxy.celery", "worker", "--loglevel=INFO"]
+    worker += [
+        "--pool=threads",
+        "--concurrency=3",
+        "--queues=celery,galaxy.internal,galaxy.external",
+    ]
+    web_log, worker_log = folder / "galaxy.log", folder / "celery.log"
+    with started(web, web_log, environment) as web_process:
+        _wait_until(lambda: bootstrap.call("version"), web_process, web_log)
+        # The worker needs the database, which the web server has now made.
+        with started(worker, worker_log, environment) as worker_process:
+            _wait_until(lambda: " ready." in worker_log.read_text(), worker_process, worker_log)
+            yield _as_user(bootstrap)

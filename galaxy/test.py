@@ -13,7 +13,7 @@ import sys
 import time
 import xml.etree.ElementTree as ElementTree
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +24,7 @@ TOOLS = {path.stem: path for path in sorted((HERE / "tools").glob("pics_*.xml"))
 WORKFLOWS = {path.name.split(".")[0]: path for path in sorted(HERE.glob("workflows/*.gxwf.yml"))}
 # A check mostly waits for the server, so two cores carry three.
 AT_ONCE = 3
-CHECK_SECONDS = 1800
+CHECK_SECONDS = 1500
 
 
 @dataclass(frozen=True)
@@ -81,37 +81,23 @@ def _verdict(check: Check, status: int, folder: Path) -> bool:
     return passed
 
 
-def run(checks: Sequence[Check], folder: Path) -> Iterator[bool]:
-    """Yield whether each check passed, in the order in which they end."""
-    waiting = list(checks)
-    active: list[tuple[Check, subprocess.Popen[bytes], float]] = []
-    try:
-        while waiting or active:
-            if waiting and len(active) < AT_ONCE:
-                check = waiting.pop(0)
-                with (folder / f"{check.name}.log").open("wb") as log:
-                    process = subprocess.Popen(
-                        check.command, cwd=folder, stdout=log, stderr=log, start_new_session=True
-                    )
-                active.append((check, process, time.monotonic() + CHECK_SECONDS))
-                continue
-            time.sleep(0.5)
-            for entry in active[:]:
-                check, process, deadline = entry
-                if time.monotonic() > deadline:
-                    print(f"{check.name} is not done after {CHECK_SECONDS} s")
-                    server.stop(process)
-                if process.poll() is not None:
-                    active.remove(entry)
-                    yield _verdict(check, process.returncode, folder)
-    finally:
-        for _, process, _ in active:
-            server.stop(process)
-
-
 def failures(checks: Sequence[Check], folder: Path) -> int:
-    with closing(run(checks, folder)) as verdicts:
-        return sum(not passed for passed in verdicts)
+    waiting, failed = list(checks), 0
+    active: dict[server.Process, tuple[Check, float]] = {}
+    with ExitStack() as cleanup:
+        while waiting or active:
+            while waiting and len(active) < AT_ONCE:
+                check = waiting.pop(0)
+                command = server.started(check.command, folder / f"{check.name}.log")
+                active[cleanup.enter_context(command)] = check, time.monotonic() + CHECK_SECONDS
+            time.sleep(0.5)
+            for process, (check, deadline) in list(active.items()):
+                if process.poll() is not None:
+                    del active[process]
+                    failed += not _verdict(check, process.returncode, folder)
+                elif time.monotonic() > deadline:
+                    raise server.ServerError(f"{check.name} is not done after {CHECK_SECONDS} s")
+    return failed
 
 
 def parse_arguments() -> argparse.Namespace:

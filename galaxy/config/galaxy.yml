@@ -14,7 +14,10 @@ galaxy:
   dependency_resolvers: []
   enable_mulled_containers: false
   involucro_auto_init: false
-  enable_celery_tasks: false
+  # A Celery worker handles uploads and metadata. Otherwise each job imports Galaxy anew, which
+  # takes many times as long as the job.
+  enable_celery_tasks: true
+  metadata_strategy: directory_celery
   enable_old_display_applications: false
   tool_training_recommendations: false
   log_level: INFO

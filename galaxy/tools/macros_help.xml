@@ -65,7 +65,7 @@ Each row is one binding event. **mu** is the site, and **mu ± 1.96 se_mu** its 
 ]]></token>
 
     <token name="@HELP_REPORT_DISPLAY@"><![CDATA[
-If Galaxy shows the report without its pictures or layout, the server is stripping HTML. Download
-the report and open it in your browser, or ask the administrator to allow this tool's HTML.
+If Galaxy shows the report as source text, download it and open it in your browser, or ask the
+server's administrator to allow this tool's HTML.
 ]]></token>
 </macros>
