@@ -86,7 +86,12 @@ def add_reads(parser: Parser) -> None:
         metavar="FILE",
         help="aligned control reads; several files are pooled",
     )
-    group.add_argument("--reference", metavar="FASTA", help="the genome that a CRAM file needs")
+    group.add_argument(
+        "--reference",
+        metavar="FASTA",
+        help="the genome (FASTA, .fai or chrom.sizes), whose contig lengths are checked against the "
+        "reads; CRAM is read without it too",
+    )
     group.add_argument(
         "--min-mapq",
         type=Number(int, 0, 255),

@@ -17,7 +17,9 @@ def counting_ranges(events: Table) -> tuple[Ints, Ints, Ints]:
     mu = events.amounts("mu")
     shape = (events.numbers("delta"), events.amounts("sigma_f"), events.amounts("sigma_r"))
     low, high = contours(mu, *shape, events.header.number("fit.contour"))
-    return low, high, mu.astype(np.int64)
+    # A region carries the reads of 500 bp on each side of it, and no more.
+    region = events.positions("region_start"), events.positions("region_end")
+    return low, high, np.clip(mu.astype(np.int64), *region)
 
 
 def count_columns(

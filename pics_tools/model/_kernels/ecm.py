@@ -10,6 +10,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import fabs, log, sqrt
 from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.pics_tools.model._kernels.t4 import CENTRE, SIGMA, density
 
 real = cython.typedef(cython.double)
 Reals = cython.typedef(cython.p_double)

@@ -6,8 +6,9 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, log, sqrt
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.pics_tools.model._kernels.ecm import CENTRE, SIGMA, Ecm, density
+from cython.cimports.pics_tools.model._kernels.ecm import Ecm
 from cython.cimports.pics_tools.model._kernels.linalg import invert_symmetric
+from cython.cimports.pics_tools.model._kernels.t4 import CENTRE, SIGMA, density
 
 real = cython.typedef(cython.double)
 Reals = cython.typedef(cython.p_double)

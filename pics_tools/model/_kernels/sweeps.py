@@ -53,6 +53,8 @@ def mark_excess(
     i: i64 = 1
     j: i64
     low: i64 = 0
+    high: i64 = 0
+    distinct: i64 = 0
     with cython.nogil:
         while i < n:
             if keys[i] != keys[i - 1]:
@@ -60,16 +62,17 @@ def mark_excess(
                 continue
             first: i64 = i - 1
             i = advance(cython.address(keys[0]), i, n, keys[first] + 1)
-            low = advance(cython.address(keys[0]), low, n, keys[first] - radius)
-            occupied: i64 = 0
-            reads: i64 = 0
-            j = low
-            while j < n and keys[j] <= keys[first] + radius:
-                after: i64 = advance(cython.address(keys[0]), j, n, keys[j] + 1)
-                if j != first:
-                    occupied += 1
-                    reads += after - j
-                j = after
+            if high == 0 or keys[high - 1] < keys[first] - radius:
+                low = high = advance(cython.address(keys[0]), high, n, keys[first] - radius)
+                distinct = 0
+            while high < n and keys[high] <= keys[first] + radius:
+                distinct += high == 0 or keys[high] != keys[high - 1]
+                high += 1
+            while keys[low] < keys[first] - radius:
+                distinct -= keys[low] != keys[low + 1]
+                low += 1
+            occupied: i64 = distinct - 1
+            reads: i64 = high - low - (i - first)
             # Occupancy ignores how tall other stacks are, so it serves until it saturates.
             rate: cython.double = -log(1 - occupied / (choices + 1.0))
             if 2 * occupied > choices:
