@@ -130,15 +130,14 @@ def _stronger_half(placed: Placed, events: Ints) -> Ints:
 
 
 def _split_penalty(placed: Placed) -> float:
-    """A multiple of what a needless second event gains, for each read, at a strong site.
+    """Half as much again as a second event gains, for each read, at the median strong site.
 
-    That gain grows with depth, since no real site has exactly the mean profile. It is taken from
-    the best-behaved quarter of the sites, which are single even if the factor binds in clusters.
+    That gain grows with depth, since no real site has exactly the mean profile.
     """
     size = np.bincount(placed.region, placed.size)[placed.region]
     first = np.flatnonzero(np.diff(placed.region, prepend=-1))
     first = first[size[first] >= np.median(size[first])]
-    return 3 * float(np.quantile(placed.split_gain[first], 0.25))
+    return 1.5 * float(np.median(placed.split_gain[first]))
 
 
 def _unclaimed(sample: Sample, placed: Placed, events: Ints) -> Flags:

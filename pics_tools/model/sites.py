@@ -11,6 +11,7 @@ from pics_tools.genome import Flags, Floats, Ints, contig_of, position_of
 from pics_tools.model._kernels.shapes import fit_shapes
 from pics_tools.model._kernels.sites import Sites
 from pics_tools.model.counting import pair_ends
+from pics_tools.model.domains import in_chain, on_plateau
 from pics_tools.model.events import Events, Prior
 from pics_tools.model.gaps import Gaps
 from pics_tools.model.profile import Profile
@@ -104,19 +105,6 @@ def place_sites(regions: Regions, sample: Sample, gaps: Gaps, model: SiteModel) 
     return Placed(region, mu, variance, size, mappable, gain, ownership)
 
 
-def _chained(placed: Placed, width: int) -> Flags:
-    """Mark runs of three or more sizeable events whose reads overlap: a domain cut into pieces."""
-    largest = np.zeros(placed.region.max(initial=0) + 1)
-    np.maximum.at(largest, placed.region, placed.size)
-    order = np.lexsort([placed.mu, placed.region])
-    order = order[(placed.size > 0.2 * largest[placed.region])[order]]
-    apart = np.diff(placed.mu[order], prepend=0) > 2.5 * width
-    run = np.cumsum(apart | (np.diff(placed.region[order], prepend=-1) > 0))
-    chained = np.zeros(len(placed.mu), bool)
-    chained[order] = np.bincount(run)[run] >= 3
-    return chained
-
-
 def fit_sites(
     regions: Regions, gaps: Gaps, model: SiteModel, prior: Prior, contour: float
 ) -> Events:
@@ -130,7 +118,9 @@ def fit_sites(
         sample.ends, sample.bounds, counts, mu, placed.ownership, tuple(prior), contour, shapes
     )
     delta, se_delta, sigma_f, sigma_r, share, purity = shapes.T
-    broad = _chained(placed, model.profile.width) | (purity < _LEAST_PURITY * share)
+    width = model.profile.width
+    broad = in_chain(region, mu, placed.size, width) | (purity < _LEAST_PURITY * share)
+    broad |= on_plateau(regions, region, mu, width, prior.xi)
     # In a domain, the model puts an event wherever it needs reads, however sure it seems.
     se_mu = np.sqrt(placed.variance + model.position_noise**2 + broad * (prior.sigma / 2) ** 2)
     se_edge = np.hypot(se_mu, se_delta / 2)

@@ -77,9 +77,7 @@ def put_profiles(header: Header, model: SiteModel, step: int) -> None:
     header.put("learned", profile_step=step)
     for name, profile in (("pair_profile", model.pair_ends), ("profile", model.profile)):
         if name == "profile" or profile is not model.profile:
-            header[f"learned.{name}"] = "".join(
-                f"{height:.0f}," for height in profile.samples(step)
-            )
+            header[f"learned.{name}"] = ",".join(f"{x:.0f}" for x in profile.samples(step))
 
 
 def profile_in(header: Header, name: str = "profile") -> Profile | None:

@@ -67,7 +67,7 @@ def score(events: Table, settings: ScoreSettings) -> Table:
     expected = _expected(events, size, scale, genome)
     # The geometric mean discounts reads that pile up on one strand alone.
     log_p = surprise(2 * np.sqrt(forward * reverse) * events.amounts("share"), expected)
-    for stale in ("fdr", "swap_fdr"):
+    for stale in ("fdr", "swap_fdr", "neg_log10_q"):
         events.columns.pop(stale, None)
     events["expected"] = Column.of_numbers(expected, 3)
     events["enrichment"] = Column.of_numbers(enrichment, 4)

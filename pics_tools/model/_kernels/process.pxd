@@ -4,6 +4,7 @@ from pics_tools.model._kernels.products cimport factor_t
 cdef struct State:
     int count
     double background
+    double tilt
     int[52] place
     double[52] size
     bint[52] settled
@@ -18,6 +19,7 @@ cdef class Process:
 
     # The region. Each read bears on the places from `first` to before `last`.
     cdef int n, low, high
+    cdef int forward, singles  # forward reads come first, then reverse reads, then pairs
     cdef factor_t* reads
     cdef unsigned char[::1] store
     cdef int[::1] first, last
@@ -37,6 +39,7 @@ cdef class Process:
     cdef void put(self, int k, int place, double size) noexcept nogil
     cdef void sum_up(self, int without) noexcept nogil
     cdef void reweigh(self) noexcept nogil
+    cdef double log_sum(self, int first, int last) noexcept nogil
     cdef double likelihood(self) noexcept nogil
     cdef int scan(self, double size, int low, int high) noexcept nogil
     cdef void inflation(self, double* out) noexcept nogil

@@ -47,6 +47,7 @@ class Process:
     def load(self, left: cython.p_int, right: cython.p_int) -> cython.void:
         """Write each read's density, by the event's place, as ratio * one[place] * other[place]."""
         i: whole
+        self.forward = self.singles = 0
         for i in range(self.n):
             read: cython.pointer[factor_t] = self.reads + i
             self.first[i] = max(left[i], right[i]) - self.reach
@@ -57,6 +58,8 @@ class Process:
                 read.ratio = self.pair_scale[min(right[i] - left[i], 2 * self.reach + 1)]
             else:
                 row: whole = left[i] < 0
+                self.forward += 1 - row
+                self.singles += 1
                 read.one = cython.address(self.profiles[row, self.middle - max(left[i], right[i])])
                 read.other, read.ratio = cython.address(self.profiles[4, 0]), 1
 
@@ -127,20 +130,29 @@ class Process:
                 total += self.shape[k, i] * inverse[i]
             self.now.size[k] = max(self.now.size[k] * total, 1e-3)
 
-    def likelihood(self) -> real:
+    def log_sum(self, first: whole, last: whole) -> real:
         i: whole
-        total: real = PRIOR_READS * log(self.now.background)
-        total -= self.now.background * (self.exposure + PRIOR_READS / self.rate)
+        total: real = 0
         product: real = 1
-        self.sum_up(-1)
-        for i in range(self.n):
+        for i in range(first, last):
             product *= self.intensity[i]
             if i % 16 == 15:
                 total += log(product)
                 product = 1
-        for i in range(self.now.count):
-            total -= self.now.size[i]
         return total + log(product)
+
+    def likelihood(self) -> real:
+        """Also note how much more of it is from the forward than from the reverse reads."""
+        k: whole
+        total: real = PRIOR_READS * log(self.now.background)
+        total -= self.now.background * (self.exposure + PRIOR_READS / self.rate)
+        for k in range(self.now.count):
+            total -= self.now.size[k]
+        self.sum_up(-1)
+        forward: real = self.log_sum(0, self.forward)
+        reverse: real = self.log_sum(self.forward, self.singles)
+        self.now.tilt = forward - reverse
+        return total + forward + reverse + self.log_sum(self.singles, self.n)
 
     def scan(self, size: real, low: whole, high: whole) -> whole:
         """Fill curve[low:high] with the likelihood of one more event; return its best place.

@@ -3,7 +3,7 @@
 """The search for the events of one region, under the likelihood of process.py."""
 
 import cython
-from cython.cimports.libc.math import INFINITY, log, sqrt
+from cython.cimports.libc.math import INFINITY, fabs, log, sqrt
 from cython.cimports.pics_tools.model._kernels.process import Process, State
 
 real = cython.typedef(cython.double)
@@ -130,7 +130,10 @@ class Sites(Process):
             shared: real = self.shared(before.count) if around >= 0 else 0
             if before.count == 1 and shared > self.now.size[0] / 2:
                 self.first_gain = max(self.first_gain, (trial - value - CHANCE_GAIN) / shared)
-            if trial > value + log(self.n) + self.split_penalty * shared:
+            # A site shows on both strands; a pile on one alone is a flaw in its neighbour's profile.
+            balanced: real = trial - value - fabs(self.now.tilt - before.tilt)
+            misfit: real = self.split_penalty * shared
+            if trial > value + log(self.n) + misfit and balanced > misfit - log(self.n):
                 value, adding = trial, True
             else:
                 self.restore(before)
