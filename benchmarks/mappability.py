@@ -10,16 +10,13 @@ from __future__ import annotations
 
 import argparse
 import multiprocessing
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
+from measuring import Cost, measure
 from numpy.random import Generator
 from numpy.typing import NDArray
 
@@ -32,11 +29,6 @@ LINE = 60
 FAMILIES, LONGEST_REPEAT = 1000, 6000
 REPEAT_SHARE, POLY_A_SHARE, GAP_SHARE = 0.10, 0.01, 0.005
 LETTERS = np.frombuffer(b"ACGTN", np.uint8)
-
-
-class Cost(NamedTuple):
-    seconds: float
-    gigabytes: float
 
 
 def make_contig(length: int, families: Bases, rng: Generator) -> Bases:
@@ -87,17 +79,6 @@ def cached_genome(work: Path, megabases: float) -> Path:
         if maker.exitcode:
             sys.exit(f"could not make {path}")
     return path
-
-
-def measure(*command: object) -> Cost:
-    started = time.perf_counter()
-    with subprocess.Popen([str(word) for word in command], stdout=sys.stderr) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"{command[0]} failed with status {process.returncode}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(time.perf_counter() - started, usage.ru_maxrss * unit / 1e9)
 
 
 def run_ours(genome: Path, track: Path, args: argparse.Namespace) -> Cost:
