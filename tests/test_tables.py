@@ -3,6 +3,8 @@
 import csv
 import gzip
 import io
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -58,6 +60,9 @@ EDITS = {
         .replace("#chrom", '"X.chrom"')
         .encode()
     ),
+    "R with row names": lambda t: (
+        each_row(t, lambda c: " ".join(['"7"', *c])).replace("#chrom", "X.chrom").encode()
+    ),
     "spreadsheet": lambda t: spreadsheet(t).encode(),
     "all quoted": lambda t: spreadsheet(t, quoting=csv.QUOTE_ALL).encode(),
     "csv": lambda t: spreadsheet(t, ",").encode(),
@@ -85,6 +90,24 @@ def test_unknown_columns_pass_through(regions):
         table = run(tool, stdin=table).stdout
     assert rows(table)
     assert all(row["note"] == f"géne 0{row['region_start']}" for row in rows(table))
+
+
+@pytest.mark.skipif(not shutil.which("bedtools"), reason="bedtools is not installed")
+def test_bedtools_works_between_steps(events):
+    intersect = [
+        "bedtools",
+        "intersect",
+        "-header",
+        "-c",
+        "-a",
+        "-",
+        "-b",
+        TEST_DATA / "motifs.bed",
+    ]
+    counted = subprocess.run(intersect, input=events, capture_output=True, check=True).stdout
+    scored, added = rows(run("pics-score", stdin=counted).stdout), len(rows(events)[0]) + 1
+    assert sum(int(row.pop(f"column_{added}")) for row in scored) > 50
+    assert scored == rows(run("pics-score", stdin=events).stdout)
 
 
 def test_a_missing_closing_line_is_told_to_every_later_step(regions):

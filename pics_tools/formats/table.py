@@ -184,7 +184,7 @@ def _split(
     if row >= 0:
         raise DataError(
             f"{source}, line {lines[row]}: {count} cells where the header names {len(names)}; "
-            "the table was cut short or edited, so make it again or name each added column"
+            "the table was cut short or edited, so make it again"
         )
     return {name: Column(view, start[i], end[i]) for i, name in enumerate(names) if name}
 
@@ -232,6 +232,11 @@ def read_table(path: str, kind: str | None) -> Table:
         rows = (text[a:b].decode() for a, b in zip(first.tolist(), last.tolist(), strict=True))
         text = "".join(_with_tabs(row, separator) for row in rows).encode()
         first, last = _line_spans(text)
+    if len(first):
+        # R's row names come first and have no title; nor have the columns that bedtools appends.
+        width = text[first[0] : last[0]].rstrip().count(b"\t") + 1
+        names[:0] = [""] * (width > len(names) and "X.chrom" in names_line)
+        names += [f"column_{number}" for number in range(len(names) + 1, width + 1)]
     table = Table(header, _split(text, first, last, lines, names, header.source), lines)
     # R writes 100000 as 1e+05, which no BED reader takes.
     bed = {name: Column.of_numbers(table.positions(name)) for name in ("start", "end")}
