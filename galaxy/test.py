@@ -130,9 +130,19 @@ def parse_arguments() -> argparse.Namespace:
     return args
 
 
-def serve(galaxy: server.Galaxy) -> None:
+def load(galaxy: server.Galaxy) -> None:
+    """Import the workflows, and raise for what would stop a user but not a test."""
+    loaded = {tool["id"] for tool in galaxy.call("tools?in_panel=false")}
+    if missing := sorted(TOOLS.keys() - loaded):
+        raise server.ServerError(f"Galaxy did not load {', '.join(missing)}; see galaxy.log")
     for path in WORKFLOWS.values():
-        galaxy.call("workflows", {"workflow": {"yaml_content": path.read_text()}})
+        stored = galaxy.call("workflows", {"workflow": {"yaml_content": path.read_text()}})
+        editor = galaxy.call(f"workflows/{stored['id']}/download?style=editor")
+        if gaps := editor["upgrade_messages"]:
+            raise server.ServerError(f"Galaxy's web form would not run {path.name}: {gaps}")
+
+
+def serve(galaxy: server.Galaxy) -> None:
     print(f"Galaxy is at {galaxy.url}; Ctrl-C stops it and discards its histories", flush=True)
     try:
         signal.pause()
@@ -152,10 +162,7 @@ def check_all(args: argparse.Namespace, cache: Path) -> int:
     galaxy_bin = server.install(cache, "galaxy")
     print(f"Starting Galaxy; logs are in {folder}", flush=True)
     with server.running(galaxy_bin, folder, args.port) as galaxy:
-        # Galaxy only logs a wrapper that it cannot load.
-        loaded = {tool["id"] for tool in galaxy.call("tools?in_panel=false")}
-        if missing := sorted(TOOLS.keys() - loaded):
-            raise server.ServerError(f"Galaxy did not load {', '.join(missing)}; see galaxy.log")
+        load(galaxy)
         chosen = [check for check in tests(planemo_bin, galaxy, folder) if check.name in args.only]
         failed += failures(chosen, folder)
         if args.serve:

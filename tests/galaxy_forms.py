@@ -75,8 +75,8 @@ class Form:
         self.executable, self.folder, self.jobs = executable, folder, 0
         self.tool = load(str(TOOLS / f"{executable.replace('-', '_')}.xml")).getroot()
         self.params = self.tool.findall("inputs//param")
-        (folder / "bin").mkdir()
-        for name, body in ((executable, 'printf "%s\\0" "$@"'), ("python3", ":")):
+        (folder / "bin").mkdir(parents=True)
+        for name, body in ((executable, 'printf "%s\\0" "$@"'), ("python3", ""), ("grep", "")):
             (folder / "bin" / name).write_text(f"#!/bin/sh\n{body}\n")
             (folder / "bin" / name).chmod(0o755)
 

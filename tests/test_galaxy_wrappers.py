@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import yaml
 
 pytest.importorskip("galaxy.util.template", reason="the templates need galaxy-util[template]")
 
@@ -50,6 +51,10 @@ def fields(form, parser, *kinds):
     return [(param, action) for param, action in pairs if param.get("type") in kinds]
 
 
+def opening_number(param):
+    return float(param.get("value")) if param.get("value") else None
+
+
 def entries(param):
     if param.get("type") == "select":
         return choices(param) or [None]
@@ -74,10 +79,23 @@ def test_the_wrapper_requires_this_release(form):
     assert form.tool.findtext("version_command") == f"{form.executable} --version"
 
 
-def test_the_workflows_use_these_wrappers(tmp_path):
-    version = Form("pics-fit", tmp_path).tool.get("version")
-    text = "".join(path.read_text() for path in TOOLS.parent.glob("workflows/*.gxwf.yml"))
-    assert set(re.findall(r"tool_version: (.*)", text)) == {version}
+def leaves(state):
+    for name, value in state.items():
+        yield from leaves(value) if isinstance(value, dict) else [(name, value)]
+
+
+@pytest.mark.parametrize("name", ["with_control", "chip_alone"])
+def test_the_workflows_keep_the_versions_and_defaults_of_the_forms(name, tmp_path):
+    workflow = yaml.safe_load((TOOLS.parent / "workflows" / f"{name}.gxwf.yml").read_text())
+    inputs = workflow["inputs"]
+    for step in workflow["steps"].values():
+        form = Form(step["tool_id"].replace("_", "-"), tmp_path / step["tool_id"])
+        assert step["tool_version"] == form.tool.get("version")
+        state = dict(leaves(step["state"]))
+        state |= {k: inputs[v].get("default") for k, v in step["in"].items() if v in inputs}
+        for param in form.params:
+            if param.get("type") in ("integer", "float") and name_of(param) in state:
+                assert state[name_of(param)] == opening_number(param), name_of(param)
 
 
 def test_the_form_reaches_every_option_and_choice(form, parser):
@@ -117,7 +135,7 @@ def test_numbers_have_the_type_bounds_and_default_of_their_option(form, parser):
         assert param.get("type") == {int: "integer", float: "float"}[action.type.kind], action.dest
         bounds = float(param.get("min")), float(param.get("max", math.inf))
         assert bounds == (action.type.low, action.type.high), action.dest
-        assert (float(param.get("value")) if param.get("value") else None) == action.default
+        assert opening_number(param) == action.default, action.dest
 
 
 def test_each_field_sets_its_own_option(form, parser):

@@ -21,6 +21,11 @@ record the library sizes, what was learned and the options of every step. The ne
 them, so keep all lines that start with ``#`` if you edit the table in between.
 ]]></token>
 
+    <token name="@HELP_PLAIN@"><![CDATA[
+The *events for viewing* lack those lines. They suit Galaxy's preview, its Filter and Sort tools
+and spreadsheets, but not PICS export or PICS report.
+]]></token>
+
     <token name="@HELP_FIT_COLUMNS@"><![CDATA[
 Each row is one binding event. **mu** is the site, and **mu ± 1.96 se_mu** its 95% interval.
 

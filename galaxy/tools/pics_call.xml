@@ -23,7 +23,8 @@ $option('--max-fdr', $max_fdr)
 $option('--motifs', $extra.motifs)
 @THREADS@
 --outdir results &&
-@TABLE_METADATA@ events=results/events.tsv
+@WITHOUT_SETTINGS@ results/events.tsv > results/plain.tsv &&
+@TABLE_METADATA@ events=results/events.tsv plain=results/plain.tsv
     ]]></command>
     <inputs>
         <expand macro="samples"/>
@@ -31,6 +32,7 @@ $option('--motifs', $extra.motifs)
         <expand macro="max_fdr"/>
         <section name="extra" title="Outputs">
             <param name="outputs" type="select" display="checkboxes" multiple="true" optional="true" label="Beside the table of events">
+                <option value="plain" selected="true">The same table without its ## lines, for viewing</option>
                 <option value="narrowpeak" selected="true">narrowPeak</option>
                 <option value="report" selected="true">Report</option>
                 <option value="summits">Summits (BED)</option>
@@ -49,6 +51,7 @@ $option('--motifs', $extra.motifs)
     </inputs>
     <outputs provided_metadata_file="galaxy.json">
         <data name="events" format="interval" from_work_dir="results/events.tsv" label="${tool.name} on ${on_string}: events"/>
+        <expand macro="result" name="plain" format="interval" file="plain.tsv" label="events for viewing"/>
         <expand macro="result" name="narrowpeak" format="encodepeak" file="peaks.narrowPeak" label="narrowPeak"/>
         <expand macro="result" name="summits" format="bed" file="summits.bed" label="summits"/>
         <expand macro="result" name="neighbourhoods" format="bed" file="neighbourhoods.bed" label="neighbourhoods"/>
@@ -57,7 +60,7 @@ $option('--motifs', $extra.motifs)
         <expand macro="result" name="report" format="html" file="report.html" label="report"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="7">
+        <test expect_num_outputs="8">
             <conditional name="chip">
                 <param name="reads" value="chip.bam" ftype="bam" dbkey="simulated"/>
             </conditional>
@@ -65,12 +68,18 @@ $option('--motifs', $extra.motifs)
                 <param name="reads" value="control.bam" ftype="bam"/>
             </conditional>
             <section name="extra">
-                <param name="outputs" value="narrowpeak,report,summits,neighbourhoods,density,summary"/>
+                <param name="outputs" value="plain,narrowpeak,report,summits,neighbourhoods,density,summary"/>
             </section>
             <output name="events" ftype="interval">
                 <metadata name="dbkey" value="simulated"/>
                 <metadata name="nameCol" value="4"/>
                 <expand macro="assert_table" kind="events" column="control_f" rows="60" delta="15"/>
+            </output>
+            <output name="plain" ftype="interval">
+                <metadata name="comment_lines" value="1"/>
+                <assert_contents>
+                    <has_n_lines n="60" delta="15"/>
+                </assert_contents>
             </output>
             <output name="narrowpeak" ftype="encodepeak">
                 <metadata name="dbkey" value="simulated"/>
@@ -106,7 +115,7 @@ $option('--motifs', $extra.motifs)
                 </assert_contents>
             </output>
         </test>
-        <test expect_num_outputs="3">
+        <test expect_num_outputs="4">
             <conditional name="chip">
                 <param name="reads" value="chip.bed.gz" ftype="bed"/>
             </conditional>
@@ -144,6 +153,7 @@ Open the report first: it says whether the experiment worked.
 @HELP_SCORE_COLUMNS@
 @HELP_FDR_COLUMNS@
 @HELP_TABLE@
+@HELP_PLAIN@
 
 **Other outputs**
 

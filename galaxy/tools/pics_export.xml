@@ -35,6 +35,15 @@ $option('--chrom-sizes', $contigs.chrom_sizes)
     </outputs>
     <tests>
         <test expect_num_outputs="1">
+            <param name="events" value="events.tsv" ftype="interval"/>
+            <output name="track" ftype="encodepeak">
+                <assert_contents>
+                    <has_n_columns n="10"/>
+                    <has_n_lines n="60" delta="15"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_num_outputs="1">
             <param name="events" value="events.tsv" ftype="interval" dbkey="simulated"/>
             <param name="format" value="bigwig"/>
             <output name="track" ftype="bigwig">

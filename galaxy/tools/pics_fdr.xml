@@ -15,7 +15,8 @@ $option('--null', $swapped.null)
 #end if
 @THREADS@
 --output kept.tsv &&
-@TABLE_METADATA@ kept=kept.tsv
+@WITHOUT_SETTINGS@ kept.tsv > plain.tsv &&
+@TABLE_METADATA@ kept=kept.tsv plain=plain.tsv
 #if $extra.curve
     thresholds=curve.tsv
 #end if
@@ -28,11 +29,15 @@ $option('--null', $swapped.null)
             <param argument="--null" type="data" format="interval,tabular" optional="true" label="Scored events with ChIP and control exchanged" help="Only if PICS segment ran that analysis alone."/>
         </section>
         <section name="extra" title="More outputs">
+            <param name="for_viewing" type="boolean" checked="true" label="Also write the table without its ## lines, for viewing"/>
             <param argument="--curve" type="boolean" checked="false" label="Also tabulate the false discovery rate at each score"/>
         </section>
     </inputs>
     <outputs provided_metadata_file="galaxy.json">
         <data name="kept" format="interval" from_work_dir="kept.tsv" label="${tool.name} on ${on_string}: events"/>
+        <data name="plain" format="interval" from_work_dir="plain.tsv" label="${tool.name} on ${on_string}: events for viewing">
+            <filter>extra['for_viewing']</filter>
+        </data>
         <data name="thresholds" format="tabular" from_work_dir="curve.tsv" label="${tool.name} on ${on_string}: FDR curve">
             <filter>extra['curve']</filter>
         </data>
@@ -42,6 +47,7 @@ $option('--null', $swapped.null)
             <param name="events" value="scored.tsv" ftype="interval"/>
             <param name="max_fdr" value="0.01"/>
             <section name="extra">
+                <param name="for_viewing" value="false"/>
                 <param name="curve" value="true"/>
             </section>
             <output name="kept" ftype="interval">
@@ -75,6 +81,7 @@ The FDR curve has a row for each distinct **score**: the **events** and **swappe
 reach it, and the **fdr** and **swap_fdr** of cutting there.
 
 @HELP_TABLE@
+@HELP_PLAIN@
     ]]></help>
     <expand macro="citations"/>
 </tool>

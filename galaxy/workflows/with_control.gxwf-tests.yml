@@ -12,7 +12,6 @@
     Highest FDR: 0.01
   outputs:
     Unmappable positions:
-      ftype: bed
       asserts:
         - {that: has_line, line: "##read_length=36"}
     Events:
@@ -29,7 +28,6 @@
     narrowPeak:
       element_tests:
         from BAM: &peaks
-          ftype: encodepeak
           asserts:
             - {that: has_n_columns, n: 10}
             - {that: has_n_lines, n: 60, delta: 15}
