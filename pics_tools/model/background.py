@@ -7,6 +7,7 @@ import numpy as np
 from pics_tools.genome import POSITION_MASK, Floats, Ints, Library
 from pics_tools.model._kernels import sweeps
 from pics_tools.model.counting import count_all, pair_ends, rank
+from pics_tools.model.poisson import surprise
 
 NEAR = 500
 FAR = 5000
@@ -54,15 +55,38 @@ def local_rate(library: Library, start: Ints, end: Ints, contig_end: Ints) -> Fl
     return count_all(library, low, high) / np.maximum(high - low, 2 * NEAR)
 
 
-def flank_rate(library: Library, start: Ints, end: Ints, contig_end: Ints) -> Floats:
-    """The rate in the 5 kb on each side of a region, without the kilobases that hold a peak."""
+def _quiet_mean(counts: Ints, widths: Ints) -> tuple[Floats, Ints, Floats]:
+    """Over the bins without a peak: the rate, their bases, and its spread beyond chance."""
+    heights = counts * 2 * NEAR / np.maximum(widths, 1)
+    ordered = np.sort(np.where(widths > 0, heights, np.inf))
+    median = ordered[np.arange(len(counts)), (widths > 0).sum(axis=1) // 2][:, None]
+    quiet = counts <= 1.5 * median + 3 * np.sqrt(median + 1)
+    bases = (widths * quiet).sum(axis=1)
+    rate = (counts * quiet).sum(axis=1) / np.maximum(bases, 2 * NEAR)
+    expected = rate[:, None] * widths
+    # So few bins show twice the Poisson variance by chance.
+    excess = (((counts - expected) ** 2 - 2 * expected) * quiet).sum(axis=1)
+    return rate, bases, np.sqrt(np.maximum(excess, 0) / np.maximum(bases, 1) / (2 * NEAR))
+
+
+def flank_rate(library: Library, start: Ints, end: Ints, contig_end: Ints, alone: bool) -> Floats:
+    """The rate in the 5 kb on each side of a region, without the kilobases that hold a peak.
+
+    `alone` says that no control will show how the background varies. The rate is then the higher
+    side's if the two differ, and is raised by twice what it varies from kilobase to kilobase.
+    """
     steps = np.arange(0, FAR + 1, 2 * NEAR)
     edges = np.hstack([start[:, None] - steps[::-1], end[:, None] + steps])
     edges = _clipped(edges, start[:, None], contig_end[:, None])
     streams = (library.forward, library.reverse, library.pair_start)
     below = sum((rank(keys, edges) for keys in streams if len(keys)), np.zeros_like(edges))
-    counts, widths = (np.delete(np.diff(x), len(steps) - 1, axis=1) for x in (below, edges))
-    ordered = np.sort(np.where(widths > 0, counts * 2 * NEAR / np.maximum(widths, 1), np.inf))
-    median = ordered[np.arange(len(start)), (widths > 0).sum(axis=1) // 2][:, None]
-    quiet = counts <= 1.5 * median + 3 * np.sqrt(median + 1)
-    return (counts * quiet).sum(axis=1) / np.maximum((widths * quiet).sum(axis=1), 2 * NEAR)
+    bins = len(steps) - 1
+    counts, widths = (np.delete(np.diff(x), bins, axis=1) for x in (below, edges))
+    rate, _, spread = _quiet_mean(counts, widths)
+    if not alone:
+        return rate
+    highest = rate + 2 * spread
+    for side in (slice(bins), slice(bins, None)):
+        own, bases, _ = _quiet_mean(counts[:, side], widths[:, side])
+        highest = np.maximum(highest, own * (surprise(own * bases, rate * bases) > 2))
+    return highest

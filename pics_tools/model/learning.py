@@ -43,7 +43,8 @@ def strongest_regions(
     rule = WindowRule(half, chance=_SEED_CHANCE, longest=12 * half)
     start, end = find_regions(chip, rule, chip.size / genome, ends)
     contig_end = ends[start >> POSITION_BITS]
-    rate = np.maximum(background.flank_rate(chip, start, end, contig_end), chip.size / genome / 4)
+    flanks = background.flank_rate(chip, start, end, contig_end, alone=True)
+    rate = np.maximum(flanks, chip.size / genome / 4)
     reads, expected = count_all(chip, start, end), rate * (end - start)
     if control is not None:
         expected = np.maximum(expected, count_all(control, start, end) * chip.size / control.size)

@@ -36,7 +36,7 @@ def recount(
         part = count_columns(libraries, counting_ranges(some), shift, header.is_paper())
         start, end = some.positions("region_start") + shift, some.positions("region_end") + shift
         place = (start, end, ends[contig[rows]])
-        part["flank_rate"] = rate_column(background.flank_rate(libraries[0], *place))
+        part["flank_rate"] = rate_column(background.flank_rate(libraries[0], *place, not control))
         if control:
             part["control_rate"] = rate_column(background.local_rate(libraries[1], *place))
         parts.append(part)

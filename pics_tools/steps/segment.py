@@ -100,7 +100,8 @@ def _rows(
     columns["span_start"] = Column.of_numbers(position_of(origin))
     columns["span_end"] = Column.of_numbers(position_of(origin) + span)
     columns["contig_end"] = Column.of_numbers(contig_end)
-    columns["flank_rate"] = rate_column(background.flank_rate(libraries[0], start, end, contig_end))
+    rate = background.flank_rate(libraries[0], start, end, contig_end, alone=len(libraries) == 1)
+    columns["flank_rate"] = rate_column(rate)
     if len(libraries) > 1:
         rate = background.local_rate(libraries[1], start, end, contig_end)
         columns["control_rate"] = rate_column(rate)
