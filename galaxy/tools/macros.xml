@@ -33,7 +33,7 @@
     <token name="@THREADS@">--threads "\${GALAXY_SLOTS:-1}"</token>
     <token name="@TABLE_METADATA@">python3 '$__tool_directory__/table_metadata.py' galaxy.json</token>
     <!-- Galaxy's preview puts the long "##" lines in column 1, which pushes the rest out of view. -->
-    <token name="@WITHOUT_SETTINGS@">grep -v '^##'</token>
+    <token name="@WITHOUT_SETTINGS@">grep -v '^\#\#'</token>
 
     <xml name="table" tokens="name,label,help">
         <param name="@NAME@" type="data" format="interval,tabular" label="@LABEL@" help="@HELP@"/>

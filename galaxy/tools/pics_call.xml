@@ -3,7 +3,7 @@
     <macros>
         <import>macros.xml</import>
         <xml name="result" tokens="name,format,file,label">
-            <data name="@NAME@" format="@FORMAT@" from_work_dir="results/@FILE@" label="${tool.name} on ${on_string}: @LABEL@">
+            <data name="@NAME@" format="@FORMAT@" from_work_dir="@FILE@" label="${tool.name} on ${on_string}: @LABEL@">
                 <filter>'@NAME@' in (extra['outputs'] or [])</filter>
             </data>
         </xml>
@@ -23,8 +23,8 @@ $option('--max-fdr', $max_fdr)
 $option('--motifs', $extra.motifs)
 @THREADS@
 --outdir results &&
-@WITHOUT_SETTINGS@ results/events.tsv > results/plain.tsv &&
-@TABLE_METADATA@ events=results/events.tsv plain=results/plain.tsv
+@WITHOUT_SETTINGS@ results/events.tsv > plain.tsv &&
+@TABLE_METADATA@ events=results/events.tsv plain=plain.tsv
     ]]></command>
     <inputs>
         <expand macro="samples"/>
@@ -52,12 +52,12 @@ $option('--motifs', $extra.motifs)
     <outputs provided_metadata_file="galaxy.json">
         <data name="events" format="interval" from_work_dir="results/events.tsv" label="${tool.name} on ${on_string}: events"/>
         <expand macro="result" name="plain" format="interval" file="plain.tsv" label="events for viewing"/>
-        <expand macro="result" name="narrowpeak" format="encodepeak" file="peaks.narrowPeak" label="narrowPeak"/>
-        <expand macro="result" name="summits" format="bed" file="summits.bed" label="summits"/>
-        <expand macro="result" name="neighbourhoods" format="bed" file="neighbourhoods.bed" label="neighbourhoods"/>
-        <expand macro="result" name="density" format="bigwig" file="density.bw" label="fitted density"/>
-        <expand macro="result" name="summary" format="json" file="pics_mqc.json" label="pics_mqc.json"/>
-        <expand macro="result" name="report" format="html" file="report.html" label="report"/>
+        <expand macro="result" name="narrowpeak" format="encodepeak" file="results/peaks.narrowPeak" label="narrowPeak"/>
+        <expand macro="result" name="summits" format="bed" file="results/summits.bed" label="summits"/>
+        <expand macro="result" name="neighbourhoods" format="bed" file="results/neighbourhoods.bed" label="neighbourhoods"/>
+        <expand macro="result" name="density" format="bigwig" file="results/density.bw" label="fitted density"/>
+        <expand macro="result" name="summary" format="json" file="results/pics_mqc.json" label="pics_mqc.json"/>
+        <expand macro="result" name="report" format="html" file="results/report.html" label="report"/>
     </outputs>
     <tests>
         <test expect_num_outputs="8">
