@@ -39,7 +39,7 @@ requirements:
     - python
     - numpy >=1.26
     - scipy >=1.11
-    - pysam >=0.24
+    - pysam >=0.22
     - pybigwig >=0.3.22
     - python-isal >=1.6
     - deflate >=0.8

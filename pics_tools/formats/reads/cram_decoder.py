@@ -1,6 +1,7 @@
 """A program that turns CRAM on standard input into BAM, without bases, on standard output."""
 
 import sys
+from typing import Any
 
 # htslib's FLAG, RNAME, POS, MAPQ, CIGAR, RNEXT and PNEXT. It looks for a reference only when it
 # is asked for SEQ or TLEN.
@@ -10,7 +11,8 @@ _FIELDS = 0x2 | 0x4 | 0x8 | 0x10 | 0x20 | 0x40 | 0x80
 def main(threads: int) -> None:
     import pysam
 
-    options = [f"required_fields={_FIELDS}", "decode_md=0"]
+    # pysam before 0.24 takes only bytes here, although it declares strings.
+    options: list[Any] = [b"required_fields=%d" % _FIELDS, b"decode_md=0"]
     with (
         pysam.AlignmentFile(
             "-", "rc", check_sq=False, format_options=options, threads=threads
