@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +23,7 @@ START_SECONDS = 600
 # Galaxy pins every dependency exactly, so it cannot share an environment.
 PACKAGES = {"galaxy": ["galaxy==26.1.2"], "planemo": ["planemo==0.75.47", "pytest>=8"]}
 
+Command = list[str | Path]
 Process = subprocess.Popen[bytes]
 
 
@@ -43,7 +44,7 @@ def install(cache: Path, name: str) -> Path:
     # Not every mirror has the release of certifi that Galaxy pins, and any release serves.
     (folder / "override.txt").write_text("certifi\n")
     # Several processes import Galaxy, and the environment may forbid them to cache byte code.
-    options = ["--quiet", "--compile-bytecode", "--override", "override.txt", "--python", python]
+    options = ["--quiet", "--compile-bytecode", "--override=override.txt", f"--python={python}"]
     subprocess.run(
         [python, "-m", "uv", "pip", "install", *options, *PACKAGES[name]], cwd=folder, check=True
     )
@@ -66,7 +67,7 @@ class Galaxy:
 
 @contextmanager
 def started(
-    command: Sequence[str | Path], log: Path, environment: dict[str, str] | None = None
+    command: Command, log: Path, environment: dict[str, str] | None = None
 ) -> Iterator[Process]:
     """Run a command in the folder of its log, and end it with its children on leaving."""
     with log.open("wb") as output:
@@ -130,8 +131,8 @@ def running(galaxy_bin: Path, folder: Path, port: int) -> Iterator[Galaxy]:
     managed = folder / "data" / "config"
     managed.mkdir(parents=True)
     (managed / "sanitize_allowlist.txt").write_text("pics_call\npics_report\n")
-    web = [galaxy_bin / "galaxy-web", "-c", CONFIG, "-b", address]
-    worker = [galaxy_bin / "celery", "--app=galaxy.celery", "worker", "--loglevel=INFO"]
+    web: Command = [galaxy_bin / "galaxy-web", "-c", CONFIG, "-b", address]
+    worker: Command = [galaxy_bin / "celery", "--app=galaxy.celery", "worker", "--loglevel=INFO"]
     worker += [
         "--pool=threads",
         "--concurrency=3",

@@ -30,7 +30,7 @@ CHECK_SECONDS = 1500
 @dataclass(frozen=True)
 class Check:
     name: str
-    command: Sequence[str | Path]
+    command: server.Command
     # The runners exit with 0 after skipping a test or finding none, so passes are counted too.
     tests: int = 0
 
@@ -38,7 +38,13 @@ class Check:
 def lints(planemo_bin: Path) -> list[Check]:
     planemo, tools = planemo_bin / "planemo", HERE / "tools"
     forms = HERE.parent / "tests" / "test_galaxy_wrappers.py"
-    pytest = [planemo_bin / "pytest", "-q", "--noconftest", "-p", "no:cacheprovider"]
+    pytest: server.Command = [
+        planemo_bin / "pytest",
+        "-q",
+        "--noconftest",
+        "-p",
+        "no:cacheprovider",
+    ]
     return [
         Check("lint", [planemo, "lint", tools]),
         # This linter would ask the Tool Shed for the published version.
@@ -50,6 +56,7 @@ def lints(planemo_bin: Path) -> list[Check]:
 
 def tests(planemo_bin: Path, galaxy: server.Galaxy, folder: Path) -> Iterator[Check]:
     """Yield the workflows first, since they take longest."""
+    command: server.Command
     for name, path in WORKFLOWS.items():
         cases = path.with_name(f"{name}.gxwf-tests.yml").read_text().splitlines()
         command = [planemo_bin / "planemo", "test", "--engine=external_galaxy", "--no_shed_install"]
