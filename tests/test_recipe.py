@@ -51,7 +51,8 @@ def test_galaxy_requires_this_package(recipe):
 
 def test_dependencies_agree_with_pyproject(recipe):
     run, host = (on_pypi(recipe["requirements"][stage]) for stage in ("run", "host"))
-    assert sorted(run) == sorted(PROJECT["dependencies"])
+    # Conda has no package of deflate, without which BAM is inflated by isal.
+    assert sorted(run) == sorted(d for d in PROJECT["dependencies"] if not d.startswith("deflate"))
     assert sorted(host) == sorted(["pip", *PYPROJECT["build-system"]["requires"]])
 
 

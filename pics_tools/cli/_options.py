@@ -89,8 +89,8 @@ def add_reads(parser: Parser) -> None:
     group.add_argument(
         "--reference",
         metavar="FASTA",
-        help="the genome (FASTA, .fai or chrom.sizes), whose contig lengths are checked against the "
-        "reads; CRAM is read without it too",
+        help="the genome (FASTA, .fai or chrom.sizes), whose contig lengths are checked against "
+        "the reads; CRAM is read without it too",
     )
     group.add_argument(
         "--min-mapq",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
+from importlib import import_module
 
 from pics_tools.cli import _options
 from pics_tools.cli._common import check_paths, new_parser, run
@@ -42,6 +43,8 @@ def _score(args: argparse.Namespace) -> None:
     from pics_tools.formats.table import read_table, write_table
     from pics_tools.steps.score import score
 
+    # In a pipe, this loads while the steps before are still at work.
+    import_module("scipy.special")
     events = read_table(args.table, "events")
     if args.chip:
         from pics_tools.steps.recount import recount

@@ -82,6 +82,10 @@ class Input(io.BufferedIOBase):
         self._offset += len(data)
         return data
 
+    def skip(self, size: int) -> None:
+        """Pass over bytes that `peek` has shown."""
+        self._offset += size
+
     def read1(self, size: int = -1) -> bytes:
         """Return what is at hand, which spares joining chunks."""
         self.peek(1)

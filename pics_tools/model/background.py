@@ -13,17 +13,16 @@ NEAR = 500
 FAR = 5000
 
 
-def genome_size(libraries: list[Library]) -> float:
+def genome_size(library: Library) -> float:
     """The bases that yield reads: all but gaps far longer than the usual one.
 
     Header lengths would count centromeres and unused contigs, and BED files have none.
     """
     size = 0.0
-    for library in libraries:
-        for keys in (library.forward, library.reverse, library.pair_start):
-            gap = sweeps.mean_gap(keys, 20 * FAR)
-            gap = sweeps.mean_gap(keys, max(2 * FAR, int(20 * gap)))
-            size = max(size, gap * len(keys))
+    for keys in (library.forward, library.reverse, library.pair_start):
+        gap = sweeps.mean_gap(keys, 20 * FAR)
+        gap = sweeps.mean_gap(keys, max(2 * FAR, int(20 * gap)))
+        size = max(size, gap * len(keys))
     return float(f"{size + 2 * FAR:.4g}")
 
 

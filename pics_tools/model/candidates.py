@@ -10,8 +10,11 @@ import numpy as np
 from pics_tools.genome import POSITION_BITS, POSITION_MASK, Ints, Library
 from pics_tools.model._kernels import sweeps
 from pics_tools.model.background import FAR
-from pics_tools.model.counting import count, count_all
+from pics_tools.model.counting import count, count_all, rank
+from pics_tools.model.parallel import batches, in_parallel
 from pics_tools.model.poisson import rate_limits
+
+_BASES_AT_ONCE = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class WindowRule:
     strand_reads: int = 1
     region_reads: int = 2
     reads: int | None = None  # None: as many as the background reaches only with `chance`
-    chance: float = 1e-3
+    chance: float = 3e-4
     longest: int = 10000
 
 
@@ -45,17 +48,13 @@ def _cut(library: Library, start: int, end: int, rule: WindowRule) -> list[int]:
     return [*cuts, end]
 
 
-def find_regions(
-    library: Library, rule: WindowRule, rate: float, contig_end: Ints
-) -> tuple[Ints, Ints]:
-    """Return start and end keys."""
-    middles = np.sort(library.pair_start + library.pair_length // 2, kind="stable")
-    least, limits = reads_needed(rule, rate)
-    runs = np.empty((library.size // max(least, 2) + 1, 2), np.int64)
+def _runs(streams: list[Ints], rule: WindowRule, least: int, limits: np.ndarray) -> Ints:
+    forward, reverse, middles = streams
+    runs = np.empty((sum(map(len, streams)) // max(least, 2) + 1, 2), np.int64)
     while True:
         found = sweeps.find_windows(
-            library.forward,
-            library.reverse,
+            forward,
+            reverse,
             middles,
             rule.half,
             rule.step,
@@ -66,9 +65,23 @@ def find_regions(
             runs,
         )
         if found <= len(runs):
-            break
+            return runs[:found]
         runs = np.empty((found, 2), np.int64)
-    runs = runs[:found]
+
+
+def find_regions(
+    library: Library, rule: WindowRule, rate: float, contig_end: Ints, threads: int = 1
+) -> tuple[Ints, Ints]:
+    """Return start and end keys."""
+    middles = np.sort(library.pair_start + library.pair_length // 2, kind="stable")
+    least, limits = reads_needed(rule, rate)
+    streams = (library.forward, library.reverse, middles)
+
+    def search(contigs: slice) -> Ints:
+        edges = np.array([contigs.start, contigs.stop]) << POSITION_BITS
+        return _runs([keys[slice(*rank(keys, edges))] for keys in streams], rule, least, limits)
+
+    runs = np.concatenate(list(in_parallel(search, batches(contig_end, _BASES_AT_ONCE), threads)))
     # A window may begin before its contig does.
     first = (runs[:, :1] + 2 * rule.half) & ~POSITION_MASK
     runs = np.clip(runs, first, first + contig_end[first >> POSITION_BITS])

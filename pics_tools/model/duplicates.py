@@ -47,7 +47,7 @@ def cap_duplicates(library: Library, keep: str) -> int:
     """Drop copies in place, by `auto`, `all` or a number; return how many."""
     if keep == "all":
         return 0
-    before, genome = library.size, genome_size([library])
+    before, genome = library.size, genome_size(library)
 
     def excess(keys: Ints, radius: int, choices: int) -> NDArray[np.uint8]:
         marks = np.zeros(len(keys), np.uint8)

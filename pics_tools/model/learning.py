@@ -37,15 +37,19 @@ class Learned:
 
 
 def strongest_regions(
-    chip: Library, control: Library | None, fragment: int, genome: float, ends: Ints
+    chip: Library, control: Library | None, fragment: int, genome: float, ends: Ints, threads: int
 ) -> Regions:
     half = max(fragment, 20)
     rule = WindowRule(half, chance=_SEED_CHANCE, longest=12 * half)
-    start, end = find_regions(chip, rule, chip.size / genome, ends)
+    start, end = find_regions(chip, rule, chip.size / genome, ends, threads)
     contig_end = ends[start >> POSITION_BITS]
+    reads = count_all(chip, start, end)
+    # Only the fullest regions can be among the strongest, and flanks are slow to count.
+    fullest = np.sort(np.lexsort([position_of(start), -reads])[: 10 * MOST_SEEDS])
+    start, end, contig_end, reads = (x[fullest] for x in (start, end, contig_end, reads))
     flanks = background.flank_rate(chip, start, end, contig_end, alone=True)
     rate = np.maximum(flanks, chip.size / genome / 4)
-    reads, expected = count_all(chip, start, end), rate * (end - start)
+    expected = rate * (end - start)
     if control is not None:
         expected = np.maximum(expected, count_all(control, start, end) * chip.size / control.size)
     strength = surprise(reads, expected)
@@ -119,6 +123,8 @@ def _profile(halves: Floats, bandwidth: float, events: int) -> Profile:
 
 def _pair_lengths(sample: Sample, placed: Placed, chosen: Ints) -> Floats:
     """Histogram the lengths of the pairs that cover the chosen events."""
+    if sample.ends.min(axis=0).max() < 0:
+        return np.zeros(0)
     region = placed.region[chosen]
     index, event = expand(sample.bounds[region], sample.bounds[region + 1])
     (left, right), mu = sample.ends[:, index], placed.mu[chosen][event]
@@ -169,7 +175,7 @@ def _position_noise(seeds: Regions, sample: Sample, placed: Placed, model: SiteM
     return float(np.sqrt(max(np.median(excess), 0))) / 2
 
 
-def learn(seeds: Regions, fragment: int) -> Learned | None:
+def learn(seeds: Regions, fragment: int, threads: int) -> Learned | None:
     """Place the seeds and pool their reads, in turn; None if they are too few."""
     if len(seeds) < FEWEST_SEEDS:
         return None
@@ -178,7 +184,7 @@ def learn(seeds: Regions, fragment: int) -> Learned | None:
     # A wrong profile would split single sites, so the first round allows one event a region.
     model = SiteModel(t, t, most=1)
     for _ in range(_ROUNDS):
-        fitted = place_sites(seeds, sample, Gaps(), model)
+        fitted = place_sites(seeds, sample, Gaps(), model, threads)
         isolated = _isolated(fitted, model.profile.width)
         if len(isolated) < FEWEST_SEEDS:
             break

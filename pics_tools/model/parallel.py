@@ -1,4 +1,4 @@
-"""Work spread over threads. Batches never depend on their number, so results do not either."""
+"""Work spread over threads. Items are independent, so the number of threads changes no result."""
 
 from __future__ import annotations
 
@@ -18,6 +18,9 @@ Result = TypeVar("Result")
 def in_parallel(
     work: Callable[[Item], Result], items: Sequence[Item], threads: int
 ) -> Iterator[Result]:
+    if threads == 1:
+        yield from map(work, items)
+        return
     with ThreadPoolExecutor(threads) as pool:
         yield from pool.map(work, items)
 

@@ -1,21 +1,24 @@
-"""Poisson tails, also for fractional counts."""
+"""Poisson tails, also for fractional counts. SciPy loads late, as pics-fit needs none of it."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from pics_tools.genome import Floats
 
 
 def rate_limits(counts: ArrayLike, chance: ArrayLike) -> Floats:
     """The rates at which reaching each count has this chance."""
+    from scipy import special
+
     return special.gammaincinv(counts, chance)
 
 
 def surprise(counts: ArrayLike, expected: ArrayLike) -> Floats:
     """-log10 of the chance of reaching a count."""
+    from scipy import special
+
     n, rate = np.broadcast_arrays(np.maximum(counts, 1e-9), np.maximum(expected, 1e-9))
     chance = special.gammainc(n, rate)
     logs = np.log(np.maximum(chance, 1e-300))

@@ -14,6 +14,7 @@ from pics_tools.model.counting import pair_ends
 from pics_tools.model.domains import in_chain, on_plateau
 from pics_tools.model.events import Events, Prior
 from pics_tools.model.gaps import Gaps
+from pics_tools.model.parallel import batches, in_parallel
 from pics_tools.model.profile import Profile
 from pics_tools.model.regions import Regions, group_bounds
 
@@ -84,7 +85,9 @@ def sample_reads(regions: Regions) -> Sample:
     return Sample(ends, bounds, kept)
 
 
-def place_sites(regions: Regions, sample: Sample, gaps: Gaps, model: SiteModel) -> Placed:
+def place_sites(
+    regions: Regions, sample: Sample, gaps: Gaps, model: SiteModel, threads: int = 1
+) -> Placed:
     width = model.profile.width
     limits = np.stack(
         [np.maximum(regions.start - width, 0), np.minimum(regions.end + width, regions.span)],
@@ -94,15 +97,30 @@ def place_sites(regions: Regions, sample: Sample, gaps: Gaps, model: SiteModel) 
     background = np.stack([np.maximum(exposure, 1), regions.rate * sample.kept], axis=1)
     stretches, gap_spans = gaps.by_region(regions.origin, 0 * regions.span, regions.span)
     counts = np.zeros(len(regions), np.int64)
-    out = np.empty((len(regions) * model.most, 5))
-    ownership = np.empty(sample.ends.shape[1] * model.most + 1)
-    sites = Sites(model, MOST_READS + 1, regions.span.max(initial=0))
-    sites.fit(
-        sample.ends, sample.bounds, limits, background, stretches, gap_spans, counts, out, ownership
-    )
+
+    def place(rows: slice) -> tuple[Floats, Floats]:
+        bounds, found = sample.bounds[rows.start : rows.stop + 1], counts[rows]
+        out = np.empty((len(found) * model.most, 5))
+        owned = np.empty((bounds[-1] - bounds[0]) * model.most + 1)
+        sites = Sites(model, MOST_READS + 1, regions.span.max(initial=0))
+        sites.fit(
+            sample.ends,
+            bounds,
+            limits[rows],
+            background[rows],
+            stretches,
+            gap_spans[rows],
+            found,
+            out,
+            owned,
+        )
+        return out[: found.sum()], owned[: found @ np.diff(bounds)]
+
+    parts = batches(np.diff(sample.bounds), sample.bounds[-1] // threads + 1)
+    events, ownership = zip(*in_parallel(place, parts, threads), strict=True)
+    mu, variance, size, mappable, gain = np.ascontiguousarray(np.concatenate(events).T)
     region = np.repeat(np.arange(len(regions)), counts)
-    mu, variance, size, mappable, gain = np.ascontiguousarray(out[: len(region)].T)
-    return Placed(region, mu, variance, size, mappable, gain, ownership)
+    return Placed(region, mu, variance, size, mappable, gain, np.concatenate([*ownership, [0]]))
 
 
 def fit_sites(

@@ -23,7 +23,7 @@ def recount(
     if swapped.any() and not control:
         raise UsageError(f"{header.source} holds swapped events, which need a control; add -c")
     samples = load_samples(chip, control, settings, header, threads)
-    header.put("learned", genome_size=background.genome_size(samples.libraries))
+    header.put("learned", genome_size=samples.genome_size)
     names, index = events["chrom"].labels()
     # A contig without reads gets the index after the last, where nothing is counted.
     contig = match_names(samples.contigs.names, names, chip[0], header.source)[index]

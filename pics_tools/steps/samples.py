@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pics_tools.formats.header import Header
 from pics_tools.formats.reads import read_libraries
 from pics_tools.genome import Contigs, Ints, Library
-from pics_tools.model.background import contig_ends
+from pics_tools.model.background import contig_ends, genome_size
 from pics_tools.model.duplicates import cap_duplicates
 from pics_tools.model.parallel import in_parallel
 from pics_tools.settings import DEFAULT_MIN_MAPQ, ReadSettings
@@ -21,6 +21,7 @@ class Samples:
     contigs: Contigs
     ends: Ints  # of each contig, as far as its reads go
     libraries: list[Library]  # ChIP, then any control
+    genome_size: float
 
 
 def load_samples(
@@ -62,4 +63,5 @@ def load_samples(
             "reads and pairs" if len(library.pair_start) else "reads",
             f"{copies:,}",
         )
-    return Samples(contigs, contig_ends(libraries, contigs.lengths), libraries)
+    size = max(in_parallel(genome_size, libraries, threads))
+    return Samples(contigs, contig_ends(libraries, contigs.lengths), libraries, size)

@@ -35,13 +35,15 @@ _ROWS_AT_ONCE = 1 << 13
 
 
 def _learn_scales(
-    samples: Samples, settings: SegmentSettings, genome: float, header: Header
+    samples: Samples, settings: SegmentSettings, genome: float, header: Header, threads: int
 ) -> tuple[int, int]:
     """Record what is learned; return half a window, and the flank that a fit needs."""
     chip, control = samples.libraries[0], next(iter(samples.libraries[1:]), None)
     fragment = settings.fragment_length or fragment_length(chip)
     start = fragment or int(PAPER["xi"])
-    learned = learn(strongest_regions(chip, control, start, genome, samples.ends), start)
+    learned = learn(
+        strongest_regions(chip, control, start, genome, samples.ends, threads), start, threads
+    )
     header.put("learned", fragment_length=fragment)
     if learned is None:
         header.warn(
@@ -125,13 +127,13 @@ def segment(
     header = Header({"kind": "regions", "preset": settings.preset or "default"}, "the regions")
     paper = header.is_paper()
     samples = load_samples(chip, control, reads, header, threads)
-    genome = settings.genome_size or background.genome_size(samples.libraries)
+    genome = settings.genome_size or samples.genome_size
     header.put("learned", genome_size=genome)
     half, reach = int(PAPER["window"]) // 2, 0
     if paper:
         header.put("learned", fragment_length=settings.fragment_length)
     else:
-        half, reach = _learn_scales(samples, settings, genome, header)
+        half, reach = _learn_scales(samples, settings, genome, header, threads)
     rule = _rule(settings, paper, half)
     header.record(
         "segment",
@@ -150,11 +152,11 @@ def segment(
         library = samples.libraries[swapped]
         rate = library.size / genome
         return find_regions(
-            Library(*strands(library)) if paper else library, rule, rate, samples.ends
+            Library(*strands(library)) if paper else library, rule, rate, samples.ends, threads
         )
 
     roles = [True] if settings.swap else [False, True] if settings.with_null else [False]
-    found = dict(zip(roles, in_parallel(search, roles, threads), strict=True))
+    found = {swapped: search(swapped) for swapped in roles}
     names, flank = Column.of_strings(samples.contigs.names), max(reach, background.NEAR)
     jobs = [
         (start[at : at + _ROWS_AT_ONCE], end[at : at + _ROWS_AT_ONCE], swapped)

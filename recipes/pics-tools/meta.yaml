@@ -42,7 +42,6 @@ requirements:
     - pysam >=0.22
     - pybigwig >=0.3.22
     - python-isal >=1.6
-    - deflate >=0.8
     - matplotlib-base >=3.8
     - jinja2 >=3.1
     - tqdm >=4.66

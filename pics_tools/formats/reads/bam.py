@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import deflate
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.bam import MIN_RECORD_BYTES, WIDTH, scan
+from pics_tools.formats._kernels.bam import MIN_RECORD_BYTES, WIDTH, block_ends, scan
 from pics_tools.formats.delimited import too_many_contigs
 from pics_tools.formats.reads.ahead import map_ahead
+from pics_tools.formats.reads.bgzf import BGZF_MAX, Blocks, batches
 from pics_tools.formats.reads.collector import Collector
-from pics_tools.formats.streams import BLOCK_SIZE, Input, damaged, is_bgzf, truncated
+from pics_tools.formats.streams import BLOCK_SIZE, Input, damaged, truncated
 from pics_tools.genome import MAX_CONTIGS, Ints
 
 MAGIC = b"BAM\x01"
-_BGZF_HEADER = 18
-_BGZF_TRAILER = 8
-_BGZF_MAX = 1 << 16
 _MAX_NAME = 1 << 16
 
 
@@ -29,10 +26,10 @@ class _Piece(NamedTuple):
 
     rows: Ints
     rest: bytes  # what follows them, inflated
-    blocks: Sequence[memoryview] = ()
+    blocks: Blocks = Blocks(b"", [])
 
     def whole(self, name: str) -> bytes:
-        return _joined(self.blocks, name) if len(self.rows) else self.rest
+        return b"".join(self.blocks.inflated(name)) if len(self.rows) else self.rest
 
 
 def _room_for(size: int) -> Ints:
@@ -40,76 +37,22 @@ def _room_for(size: int) -> Ints:
 
 
 def is_blocked_bam(raw: Input) -> bool:
-    start = raw.peek(_BGZF_MAX)
-    if len(start) < _BGZF_HEADER or not is_bgzf(start):
-        return False
+    start = raw.peek(BGZF_MAX)
     try:
-        return _inflated(start[: _stored_size(start, 0)], raw.name).startswith(MAGIC)
+        return b"".join(Blocks(start, block_ends(start, 1)).inflated(raw.name)).startswith(MAGIC)
     except DataError:
         return False
 
 
-def _stored_size(data: bytes, offset: int) -> int:
-    return data[offset + 16] + (data[offset + 17] << 8) + 1
-
-
-def _inflated_size(block: bytes | memoryview) -> int:
-    return int.from_bytes(block[-4:], "little")
-
-
-def _inflated(block: bytes | memoryview, name: str) -> bytearray:
-    size = _inflated_size(block)
-    if len(block) < _BGZF_HEADER + _BGZF_TRAILER or size > _BGZF_MAX:
-        raise damaged(name, "a compressed block has an impossible size")
-    try:
-        return deflate.gzip_decompress(block, max(size, 1))
-    except deflate.DeflateError as error:
-        raise damaged(name, "a compressed block is invalid or fails its checksum") from error
-
-
-def _joined(blocks: Sequence[memoryview], name: str) -> bytes:
-    return b"".join([_inflated(block, name) for block in blocks])
-
-
-def _scanned(blocks: list[memoryview], name: str) -> _Piece:
+def _scanned(blocks: Blocks, name: str) -> _Piece:
     """Scan each block while it is in the cache, as if it began with a record."""
-    out = _room_for(sum(min(_inflated_size(block), _BGZF_MAX) for block in blocks))
-    rows = 0
-    for i, block in enumerate(blocks):
-        data = _inflated(block, name)
+    out, rows = _room_for(len(blocks.ends) * BGZF_MAX), 0
+    inflated = blocks.inflated(name)
+    for data in inflated:
         rows, used, _ = scan(data, out, rows)
         if used < len(data):
-            return _Piece(out[:rows], bytes(data[used:]) + _joined(blocks[i + 1 :], name), blocks)
+            return _Piece(out[:rows], b"".join([data[used:], *inflated]), blocks)
     return _Piece(out[:rows], b"", blocks)
-
-
-def _batches(raw: Input, size: int) -> Iterator[list[memoryview]]:
-    """Cut a BGZF stream into lists of blocks that inflate to about `size` bytes."""
-    batch: list[memoryview] = []
-    data, inflated, last = b"", 0, 0
-    while chunk := raw.read1():
-        data += chunk
-        view, offset = memoryview(data), 0
-        while len(data) - offset >= _BGZF_HEADER:
-            if not is_bgzf(data[offset : offset + _BGZF_HEADER]):
-                position = raw.tell() - len(data) + offset
-                raise damaged(raw.name, f"no compressed block starts at byte {position:,}")
-            end = offset + _stored_size(data, offset)
-            if end > len(data):
-                break
-            batch.append(view[offset:end])
-            last = _inflated_size(batch[-1])
-            inflated += max(last, 1024)
-            offset = end
-            if inflated >= size:
-                yield batch
-                batch, inflated = [], 0
-        data = data[offset:]
-    yield batch
-    if data:
-        raise truncated(raw.name, "it stops in the middle of a compressed block")
-    if last:
-        raise truncated(raw.name, "it lacks the end-of-file marker that BAM carries")
 
 
 def _read_header(stream: Input, into: Collector) -> None:
@@ -187,9 +130,9 @@ def _read(pieces: Iterator[_Piece], into: Collector) -> None:
 
 
 def read_blocked_bam(raw: Input, into: Collector, threads: int, block_size: int) -> None:
-    batches = _batches(raw, 4 * block_size)
+    runs = batches(raw, 4 * block_size)
     workers = threads if threads > 1 else 0
-    _read(map_ahead(lambda blocks: _scanned(blocks, into.name), batches, workers), into)
+    _read(map_ahead(lambda blocks: _scanned(blocks, into.name), runs, workers), into)
 
 
 def read_inflated_bam(stream: Input, into: Collector, block_size: int) -> None:

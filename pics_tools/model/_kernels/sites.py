@@ -130,7 +130,7 @@ class Sites(Process):
             shared: real = self.shared(before.count) if around >= 0 else 0
             if before.count == 1 and shared > self.now.size[0] / 2:
                 self.first_gain = max(self.first_gain, (trial - value - CHANCE_GAIN) / shared)
-            # A site shows on both strands; a pile on one alone is a flaw in its neighbour's profile.
+            # A site shows on both strands; a pile on one is a flaw in its neighbour's profile.
             balanced: real = trial - value - fabs(self.now.tilt - before.tilt)
             misfit: real = self.split_penalty * shared
             if trial > value + log(self.n) + misfit and balanced > misfit - log(self.n):
