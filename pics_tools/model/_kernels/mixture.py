@@ -188,6 +188,8 @@ class Mixture(Ecm):
         smallest: real = INFINITY
         spread: Reals = cython.address(self.trial[0, 0])
         grown: Reals = cython.address(self.trial[1, 0])
+        # One peak has fewer distinct positions than cut this short; a carpet of reads has more.
+        rounds: cython.int = max(10, min(100, 60000 // (self.size[0] + self.size[1] + 1)))
         for size in range(1, most + 1):
             if size > chosen + PATIENCE:
                 break
@@ -195,15 +197,15 @@ class Mixture(Ecm):
                 share: real = (k + 0.5) / size
                 mu: real = (self.quantile(0, share) + self.quantile(1, share)) / 2
                 self.place(spread + 5 * k, 1.0 / size, mu)
-            self.converge(spread, size, 0.05, 100)
+            self.converge(spread, size, 0.05, rounds)
             if size > 1:
                 self.grow(grown, size)
-                self.converge(grown, size, 0.05, 100)
+                self.converge(grown, size, 0.05, rounds)
             if size == 1 or not self.likelihood(grown, size) > self.likelihood(spread, size):
                 memcpy(grown, spread, 40 * size)
             penalty: real = (5 * size - 1) * log(self.total[0] + self.total[1])
             if penalty - 2 * self.likelihood(grown, size) < smallest:
-                self.converge(grown, size, 1e-4, 5000 if size == 1 else 300)
+                self.converge(grown, size, 1e-4, 5000 if size == 1 else 3 * rounds)
                 bic: real = penalty - 2 * self.likelihood(grown, size)
                 if bic < smallest and self.covary(grown, size, covariance):
                     chosen, smallest = size, bic
