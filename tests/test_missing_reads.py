@@ -31,14 +31,15 @@ def bias(events):
     return np.mean(shifts * np.resize([-1, 1], len(shifts)))
 
 
-@pytest.mark.parametrize("preset", ["default", "paper"])
-def test_a_track_corrects_positions_and_counts(reads, tmp_path, preset):
+# A t misjudges how many of these skewed reads a gap hides, so the paper's model corrects less.
+@pytest.mark.parametrize(("preset", "left"), [("default", 0.5), ("paper", 0.9)])
+def test_a_track_corrects_positions_and_counts(reads, tmp_path, preset, left):
     track = write_track(tmp_path / "track.bed", GAP_STARTS)
     options = ("--preset", preset, "--max-delta", 300, "--window", 300)
     done = run("pics-call", reads, "--mappability", track, *options)
     fixed, plain = rows(done.stdout), rows(run("pics-call", reads, *options).stdout)
     assert "mappability track" not in done.stderr
-    assert abs(bias(fixed)) < bias(plain) / 2
+    assert abs(bias(fixed)) < left * bias(plain)
     assert errors(fixed, BESIDE_GAP).mean() < errors(plain, BESIDE_GAP).mean()
 
     beside = np.abs(column(fixed, "mu") - BESIDE_GAP[:, None]).min(axis=0) < 60

@@ -97,7 +97,13 @@ def test_a_signal_ends_a_fit_and_leaves_no_file(tmp_path, number):
         tmp_path / "dense.bed", rng.integers(0, 10**6, 10**5), rng.random(10**5) < 0.5
     )
     arguments = command("pics-call", reads, "--preset", "paper", "-o", tmp_path / "out.tsv")
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
+
+    def as_in_a_terminal():
+        # A shell starts background jobs with Ctrl-C ignored, and the tools respect that.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": as_in_a_terminal}
+    with subprocess.Popen(arguments, **options) as process:
         assert any("candidate regions" in line for line in process.stderr)
         process.send_signal(number)
         assert process.stderr.read() == ""

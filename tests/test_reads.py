@@ -17,7 +17,7 @@ from alignments import (
     sam_line,
     sam_texts,
 )
-from hypothesis import given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from text_variants import ENCODINGS, VARIANTS
 
@@ -106,6 +106,13 @@ def test_cram_agrees_with_pysam_once_its_reference_is_gone(folder, text, version
     THREADS,
     BLOCK_SIZES,
 )
+@example(
+    reads=[("chr2", 0, 152, "+")],
+    form="{}\t{}\t{}\tr\t0\t{}",
+    variant="mixed-blanks",
+    threads=1,
+    block_size=1 << 16,
+)
 def test_bed_gives_five_prime_ends(folder, reads, form, variant, threads, block_size):
     text = "".join(form.format(c, at, at + n, strand) + "\n" for c, at, n, strand in reads)
     (folder / "a.dat").write_bytes(VARIANTS[variant](text))
@@ -116,6 +123,8 @@ def test_bed_gives_five_prime_ends(folder, reads, form, variant, threads, block_
 
 @given(READS, st.sampled_from([3, 6, 10]), st.sampled_from(list(VARIANTS)), BLOCK_SIZES)
 def test_bedpe_dialects_give_fragments(folder, reads, columns, variant, block_size):
+    # "1 0<TAB>30<TAB>1" may as well be a contig named "1 0", and is refused.
+    assume(variant != "mixed-blanks" or columns == 3)
     text = ""
     for contig, at, size, strand in reads:
         left, right = [contig, at, at + 30], [contig, at + size - 40, at + size]

@@ -110,7 +110,8 @@ class DelimitedText:
                 self._separator = _separator(line)
                 cells = _cells(line, self._separator)
                 if not self._are_titles(cells):
-                    if len(cells) < 3 or not any(map(is_number, cells[1:4])):
+                    numbers = [is_number(cell) for cell in cells[1:4]]
+                    if len(cells) < 3 or not (any(numbers) if self.titles else all(numbers[:2])):
                         cells = max(cells, _cells(line.replace("\t", " "), "\t"), key=len)
                     self.first_row = cells or [line]
                     break
