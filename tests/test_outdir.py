@@ -89,3 +89,11 @@ def test_without_outdir_nothing_for_the_report_is_imported():
     )
     words = [sys.executable, "-c", script, *READS, "-o", os.devnull]
     assert subprocess.run(words, capture_output=True, text=True).stdout == "0 set()\n"
+
+
+def test_the_reports_settings_leave_out_the_lists_that_its_charts_show(tmp_path):
+    run("pics-call", TEST_DATA / "chip.bam", "--outdir", tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert "<td>learned.profile_step</td>" in page
+    assert "<td>learned.profile</td>" not in page
+    assert "<td>filter.delta_counts</td>" not in page

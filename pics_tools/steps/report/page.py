@@ -107,8 +107,8 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         settings={
             key: value
             for key, value in header.items()
-            # Lists end in a comma, and the charts show them.
-            if not key.startswith(_NOT_SETTINGS) and not value.endswith(",")
+            # The charts show the lists.
+            if not key.startswith(_NOT_SETTINGS) and "," not in value
         },
     )
     return page.encode()
