@@ -19,6 +19,7 @@ POSITION_BITS = 40
 POSITION_MASK = (1 << POSITION_BITS) - 1
 # Half of each contig's range stays empty, so that no window reaches into the next contig.
 MAX_POSITION = 1 << (POSITION_BITS - 1)
+MAX_FRAGMENT = 2000
 MAX_CONTIGS = 1 << (62 - POSITION_BITS)
 
 

@@ -69,8 +69,7 @@ def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Table, Ta
         _options.settings_from(args, SegmentSettings),
         args.threads,
     )
-    # fit() takes over the header of the table that it is given.
-    kept = regions.take(slice(None)) if args.outdir else None
+    kept = regions if args.outdir else None
     events = fit(regions, _options.settings_from(args, FitSettings), inputs, args.threads)
     del regions
     events, _ = filter_events(events, _options.settings_from(args, FilterSettings))

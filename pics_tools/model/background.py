@@ -6,7 +6,7 @@ import numpy as np
 
 from pics_tools.genome import POSITION_MASK, Floats, Ints, Library
 from pics_tools.model._kernels import sweeps
-from pics_tools.model.counting import count_all, pair_ends, rank
+from pics_tools.model.counting import count_all, pair_ends, rank, rank_all
 from pics_tools.model.poisson import surprise
 
 NEAR = 500
@@ -77,8 +77,7 @@ def flank_rate(library: Library, start: Ints, end: Ints, contig_end: Ints, alone
     steps = np.arange(0, FAR + 1, 2 * NEAR)
     edges = np.hstack([start[:, None] - steps[::-1], end[:, None] + steps])
     edges = _clipped(edges, start[:, None], contig_end[:, None])
-    streams = (library.forward, library.reverse, library.pair_start)
-    below = sum((rank(keys, edges) for keys in streams if len(keys)), np.zeros_like(edges))
+    below = rank_all(library, edges)
     bins = len(steps) - 1
     counts, widths = (np.delete(np.diff(x), bins, axis=1) for x in (below, edges))
     rate, _, spread = _quiet_mean(counts, widths)

@@ -19,10 +19,14 @@ def count(keys: Ints, low: Ints, high: Ints) -> Ints:
     return rank(keys, high) - rank(keys, low)
 
 
-def count_all(library: Library, low: Ints, high: Ints) -> Ints:
-    """Single reads of both strands, and pairs by their start."""
+def rank_all(library: Library, bounds: Ints) -> Ints:
+    """Among single reads of both strands, and pairs by their start."""
     streams = (library.forward, library.reverse, library.pair_start)
-    return sum((count(keys, low, high) for keys in streams if len(keys)), np.zeros_like(low))
+    return sum((rank(keys, bounds) for keys in streams if len(keys)), np.zeros_like(bounds))
+
+
+def count_all(library: Library, low: Ints, high: Ints) -> Ints:
+    return rank_all(library, high) - rank_all(library, low)
 
 
 def expand(first: Ints, last: Ints) -> tuple[Ints, Ints]:

@@ -21,7 +21,7 @@ def t4(distance: Floats, sigma: Floats | float) -> Floats:
     return 0.375 / (sigma * base * base * np.sqrt(base))
 
 
-def _t4_mass(distance: Floats, sigma: Floats) -> Floats:
+def t4_mass(distance: Floats, sigma: Floats) -> Floats:
     """The signed mass between the centre and `distance`."""
     u = distance / np.sqrt(distance * distance + 4 * sigma * sigma)
     return u * (3 - u * u) / 4
@@ -56,7 +56,7 @@ def centred_density(
         event = part[owner]
         # Base x covers x - 0.5 to x + 0.5 on the axis of mu.
         left = position_of(index) * step - 0.5 - mu[event]
-        share = sum(_t4_mass(left + step, s) - _t4_mass(left, s) for s in sigma[:, event]) / 2
+        share = sum(t4_mass(left + step, s) - t4_mass(left, s) for s in sigma[:, event]) / 2
         bins, slot = np.unique(np.concatenate([bins, index]), return_inverse=True)
         mass = np.asarray(np.bincount(slot, np.concatenate([mass, reads[event] * share])), float)
         done = int(np.searchsorted(bins, limit))

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from pics_tools.genome import POSITION_BITS, Ints, Library
+from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Ints, Library
 from pics_tools.model._kernels import sweeps
 from pics_tools.model.background import genome_size
 from pics_tools.model.poisson import rate_limits
@@ -17,7 +17,7 @@ _RADIUS = 25
 _SURPRISE = 0.05
 _PEAK_CHANCE = 1e-6
 _FEWEST_IN_PEAK = 6
-_LENGTH_BITS = 11
+_LENGTH_BITS = MAX_FRAGMENT.bit_length()
 _LENGTHS_IN_USE = 50
 
 

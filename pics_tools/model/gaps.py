@@ -82,14 +82,12 @@ class Gaps:
             used += len(owner)
         return np.concatenate([*pieces, np.zeros((1, 2), np.int64)]), np.stack(spans, axis=1)
 
-    def visible(self, reads: Library, origin: Ints | None = None) -> Library:
-        """Leave out single reads inside gaps; `origin` places reads that are keyed by region."""
-        if not self:
-            return reads
+    def visible(self, reads: Library, origin: Ints) -> Library:
+        """Leave out single reads inside gaps; `reads` are keyed by regions with these origins."""
 
         def outside(keys: Ints, stretches: Stretches) -> Ints:
             region = keys >> POSITION_BITS
-            shift = 0 if origin is None else origin[region] - (region << POSITION_BITS)
+            shift = origin[region] - (region << POSITION_BITS)
             return keys[~stretches.hold(keys + shift)]
 
         forward, reverse = (

@@ -7,6 +7,7 @@ import numpy as np
 from pics_tools.genome import POSITION_MASK, Floats, Ints
 from pics_tools.model._kernels.mixture import Mixture
 from pics_tools.model.counting import expand, rank, strands
+from pics_tools.model.density import t4_mass
 from pics_tools.model.events import Events, Prior
 from pics_tools.model.gaps import Gaps
 from pics_tools.model.merging import merge
@@ -28,17 +29,12 @@ def fit_components(
     return sizes, components[: sizes.sum()], covariances[: 4 * (sizes**2).sum()]
 
 
-def _t_below(z: Floats) -> Floats:
-    h = z / np.sqrt(4 + z * z)
-    return 0.5 + 0.75 * h * (1 - h * h / 3)
-
-
 def _missing(components: Floats, region: Ints, gaps: Floats, spans: Ints) -> Floats:
     missing = np.zeros(len(region))
     for strand in range(2):
         index, owner = expand(*spans[region, strand].T)
         centre, sigma = components[owner, 1 + strand, None], components[owner, 3 + strand, None]
-        mass = np.diff(_t_below((gaps[index] - centre) / sigma))[:, 0]
+        mass = np.diff(t4_mass(gaps[index] - centre, sigma))[:, 0]
         missing += np.bincount(owner, mass, len(region)) / 2
     return missing
 

@@ -11,9 +11,9 @@ from pics_tools.formats.column import Column
 from pics_tools.formats.header import Header
 from pics_tools.formats.table import Table
 from pics_tools.genome import Floats
-from pics_tools.model.events import Prior
 from pics_tools.model.fdr import at_least, genome_wide_fdr, swap_fdr
 from pics_tools.settings import FdrSettings
+from pics_tools.steps.region_table import prior_in
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ def _null_scores(events: Table, null: Table | None) -> Floats | None:
 
 def _tests(header: Header) -> float:
     """An event slides to wherever it scores best, so each sigma of the genome is one more try."""
-    prior = Prior(*(header.number(f"fit.{name}") for name in Prior._fields))
+    prior = prior_in(header)
     return round(header.number("score.genome_size") / max(prior.sigma, 1))
 
 
@@ -79,8 +79,9 @@ def control_fdr(events: Table, null: Table | None, settings: FdrSettings) -> tup
     if paper:
         events["fdr"] = events["swap_fdr"]
     else:
-        header.put("fdr", tests=_tests(header))
-        log_q = genome_wide_fdr(events.amounts("neg_log10_p"), _tests(header))
+        tests = _tests(header)
+        header.put("fdr", tests=tests)
+        log_q = genome_wide_fdr(events.amounts("neg_log10_p"), tests)
         events["neg_log10_q"] = Column.of_numbers(log_q, 3)
         # Smaller numbers than this are out of range for awk and spreadsheets.
         events["fdr"] = Column.of_numbers(10 ** -np.minimum(log_q, 300), significant=4)

@@ -10,8 +10,8 @@ from pics_tools.errors import UsageError
 from pics_tools.formats.column import Column
 from pics_tools.formats.header import Header
 from pics_tools.formats.table import Table
-from pics_tools.model.events import Prior
 from pics_tools.settings import PAPER, FilterSettings
+from pics_tools.steps.region_table import prior_in
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ def _bounds(header: Header, settings: FilterSettings) -> dict[str, float]:
     bounds = {name: getattr(settings, name) for name in _BOUNDS}
     defaults = PAPER
     if not header.is_paper(settings.preset) and None in bounds.values():
-        prior = Prior(*(header.number(f"fit.{name}") for name in Prior._fields))
+        prior = prior_in(header)
         # The paper's proportions, but with delta as free above its prior as below.
         xi, sigma = prior.xi, prior.sigma
         defaults = {

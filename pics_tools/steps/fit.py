@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -203,6 +203,7 @@ def _fit_batch(table: Table, contig: Ints, fitter: Fitter, gaps: Gaps | None) ->
 
 
 def fit(table: Table, settings: FitSettings, inputs: FitInputs, threads: int) -> Table:
+    table = replace(table, header=table.header.copy())
     header = table.header
     fitter = _fitter(header, settings, inputs.borrowed)
     names, contig = table["chrom"].labels()

@@ -8,13 +8,13 @@ from pics_tools.errors import DataError
 from pics_tools.formats.column import Column
 from pics_tools.formats.header import Header
 from pics_tools.formats.table import Table
-from pics_tools.genome import POSITION_BITS, Flags, Floats, Ints, Library, position_of
+from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Flags, Floats, Ints, Library, position_of
+from pics_tools.model.events import Prior
 from pics_tools.model.profile import MAX_REACH, Profile
 from pics_tools.model.regions import group_bounds
 from pics_tools.model.sites import SiteModel
 
 MAX_SPAN = 200_000
-MAX_FRAGMENT = 2000
 _STREAMS = ("forward", "reverse", "pair_start")
 
 
@@ -78,6 +78,11 @@ def put_profiles(header: Header, model: SiteModel, step: int) -> None:
     for name, profile in (("pair_profile", model.pair_ends), ("profile", model.profile)):
         if name == "profile" or profile is not model.profile:
             header[f"learned.{name}"] = ",".join(f"{x:.0f}" for x in profile.samples(step))
+
+
+def prior_in(header: Header) -> Prior:
+    """The prior that pics-fit used."""
+    return Prior(*(header.number(f"fit.{name}") for name in Prior._fields))
 
 
 def profile_in(header: Header, name: str = "profile") -> Profile | None:

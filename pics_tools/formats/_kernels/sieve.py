@@ -5,9 +5,8 @@ import cython
 import numpy as np
 from cython.cimports.libc.stdint import int32_t, int64_t
 
-from pics_tools.genome import MAX_POSITION, POSITION_BITS
+from pics_tools.genome import MAX_FRAGMENT, MAX_POSITION, POSITION_BITS
 
-MAX_FRAGMENT = 2000
 COUNTS = (
     "unmapped",
     "secondary",

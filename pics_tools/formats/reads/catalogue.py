@@ -6,10 +6,9 @@ import numpy as np
 
 from pics_tools.contigs import find_names, match_names, natural_key, nothing_shared
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.sieve import MAX_FRAGMENT
 from pics_tools.formats.delimited import too_many_contigs
 from pics_tools.formats.reads.collector import Collector
-from pics_tools.genome import MAX_CONTIGS, Contigs, Ints, no_keys
+from pics_tools.genome import MAX_CONTIGS, MAX_FRAGMENT, Contigs, Ints, no_keys
 
 _SAME_BUILD = "use files from the same genome build"
 

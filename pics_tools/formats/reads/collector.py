@@ -8,8 +8,8 @@ from collections import Counter
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.sieve import COUNTS, MAX_FRAGMENT, Sieve
-from pics_tools.genome import Ints, no_keys
+from pics_tools.formats._kernels.sieve import COUNTS, Sieve
+from pics_tools.genome import MAX_FRAGMENT, Ints, no_keys
 
 log = logging.getLogger(__name__)
 

@@ -10,10 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.sieve import MAX_FRAGMENT
 from pics_tools.formats.reads.ahead import map_ahead
 from pics_tools.formats.reads.collector import Collector
-from pics_tools.genome import POSITION_BITS, Flags, Intervals, Ints, Library, contig_of
+from pics_tools.genome import (
+    MAX_FRAGMENT,
+    POSITION_BITS,
+    Flags,
+    Intervals,
+    Ints,
+    Library,
+    contig_of,
+)
 
 _SLICE = 1 << 16
 _LENGTH_BITS = MAX_FRAGMENT.bit_length()

@@ -14,10 +14,9 @@ from pics_tools.formats.streams import describe
 from pics_tools.formats.table import Table
 from pics_tools.formats.track import Track
 from pics_tools.genome import Flags, Floats, Intervals, Ints, pack
-from pics_tools.model.events import Prior
 from pics_tools.model.profile import Profile
 from pics_tools.steps.event_table import binding_positions, optional, own_events
-from pics_tools.steps.region_table import profile_in
+from pics_tools.steps.region_table import prior_in, profile_in
 
 _SUFFIXES = {".gz", ".bgz", ".tsv", ".txt", ".dat", ".bam", ".sam", ".cram", ".bed", ".bedpe"}
 _SUFFIXES |= {".tagalign", ".events"}
@@ -107,7 +106,7 @@ def fitted_profile(header: Header) -> Profile | None:
     if "fit.profile" not in header:
         return None
     learned = profile_in(header) if header["fit.profile"] == "learned" else None
-    prior = Prior(*(header.number(f"fit.{name}") for name in Prior._fields))
+    prior = prior_in(header)
     return learned or Profile.of_t(prior.xi, prior.sigma)
 
 
