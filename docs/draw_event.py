@@ -15,11 +15,11 @@ import numpy as np
 from PIL import Image
 
 from pics_tools.cli import call, segment
-from pics_tools.formats.table import read_table
-from pics_tools.steps.report import Report, Sources, read_motifs
-from pics_tools.steps.report.drawing import new_figure
-from pics_tools.steps.report.pictures import draw_scene, picture
-from pics_tools.steps.report.scenes import Stage, choose
+from pics_tools.report import Report, Sources, read_motifs
+from pics_tools.report.drawing import new_figure
+from pics_tools.report.pictures import draw_scene, picture
+from pics_tools.report.scenes import Stage, choose
+from pics_tools.tables.table import read_table
 
 
 def main() -> None:

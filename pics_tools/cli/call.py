@@ -20,8 +20,8 @@ from pics_tools.settings import (
 )
 
 if TYPE_CHECKING:
-    from pics_tools.formats.table import Table
     from pics_tools.steps.fit import FitInputs
+    from pics_tools.tables.table import Table
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -80,9 +80,9 @@ def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Table, Ta
 
 def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: FitInputs) -> None:
     from pics_tools.formats.folder import prepare_folder
-    from pics_tools.formats.table import write_table
-    from pics_tools.steps.report import Sources, read_motifs, sample_name
-    from pics_tools.steps.results import discard_derived, result_paths, write_derived
+    from pics_tools.report import Sources, read_motifs, sample_name
+    from pics_tools.steps.call import discard_derived, result_paths, write_derived
+    from pics_tools.tables.table import write_table
 
     motifs = read_motifs(args.motifs) if args.motifs else None
     prepare_folder(args.outdir)
@@ -108,8 +108,8 @@ def _call(args: argparse.Namespace) -> None:
     paths = [*_options.read_paths(args), args.mappability, args.profile, args.motifs]
     # With --outdir, -o may lie in a folder that is yet to be made.
     check_paths(paths, [] if args.outdir else [args.output])
-    from pics_tools.formats.table import write_table
     from pics_tools.steps.fit import read_fit_inputs
+    from pics_tools.tables.table import write_table
 
     inputs = read_fit_inputs(_options.settings_from(args, FitSettings))
     if args.outdir:

@@ -36,8 +36,8 @@ def build_parser() -> argparse.ArgumentParser:
 def _export(args: argparse.Namespace) -> None:
     check_paths([args.table, args.chrom_sizes], [args.output])
     from pics_tools.formats.sizes import read_sizes
-    from pics_tools.formats.table import read_table
     from pics_tools.steps.export import export
+    from pics_tools.tables.table import read_table
 
     sizes = read_sizes(args.chrom_sizes) if args.chrom_sizes else None
     export(read_table(args.table, "events"), args.format, args.output, sizes)

@@ -28,8 +28,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _fdr(args: argparse.Namespace) -> None:
     check_paths([args.table, args.null], [args.output or "-", args.curve])
-    from pics_tools.formats.table import read_table, write_table
     from pics_tools.steps.fdr import control_fdr
+    from pics_tools.tables.table import read_table, write_table
 
     events = read_table(args.table, "events")
     null = read_table(args.null, "events") if args.null else None

@@ -25,8 +25,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _filter(args: argparse.Namespace) -> None:
     check_paths([args.table], [args.output or "-", args.rejected])
-    from pics_tools.formats.table import read_table, write_table
     from pics_tools.steps.filter import filter_events
+    from pics_tools.tables.table import read_table, write_table
 
     settings = _options.settings_from(args, FilterSettings)
     kept, rejected = filter_events(read_table(args.table, "events"), settings)

@@ -24,8 +24,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _fit(args: argparse.Namespace) -> None:
     check_paths([args.table, args.mappability, args.profile], [args.output])
-    from pics_tools.formats.table import read_table, write_table
     from pics_tools.steps.fit import fit, read_fit_inputs
+    from pics_tools.tables.table import read_table, write_table
 
     settings = _options.settings_from(args, FitSettings)
     inputs = read_fit_inputs(settings)

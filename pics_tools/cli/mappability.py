@@ -75,7 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _action(args: argparse.Namespace) -> None:
     check_paths([args.input, args.chrom_sizes], [args.output or "-", args.bigwig])
-    from pics_tools.steps.mappability import make_track, write_browser_track, write_track
+    from pics_tools.mappability import make_track, write_browser_track, write_track
 
     track = make_track(
         args.input,

@@ -44,9 +44,9 @@ def build_parser() -> argparse.ArgumentParser:
 def _report(args: argparse.Namespace) -> None:
     inputs = [args.table, args.regions, args.mappability, args.motifs]
     check_paths(inputs, [args.output or "-", args.multiqc])
-    from pics_tools.formats.table import read_table
-    from pics_tools.formats.track import read_track
-    from pics_tools.steps.report import Report, Sources, read_motifs, sample_name
+    from pics_tools.report import Report, Sources, read_motifs, sample_name
+    from pics_tools.tables.table import read_table
+    from pics_tools.tables.track import read_track
 
     sources = Sources(
         events=read_table(args.table, "events"),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.delimited import Parser
+from pics_tools.formats._kernels.row_parser import Parser
 from pics_tools.formats.streams import BLOCK_SIZE, Input, line_blocks
 from pics_tools.genome import MAX_CONTIGS, MAX_POSITION, Ints
 

@@ -1,97 +1,56 @@
-"""Candidate regions: runs of sliding windows that hold enough reads."""
+"""Candidate regions with their reads.
+
+Each region is a little contig of its own: its reads are keyed by the region's number and their
+offset from its origin, so whatever counts reads in a genome also counts them here.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from pics_tools.genome import POSITION_BITS, POSITION_MASK, Ints, Library
-from pics_tools.model._kernels import sweeps
-from pics_tools.model.background import FAR
-from pics_tools.model.counting import count, count_all, rank
-from pics_tools.model.parallel import batches, in_parallel
-from pics_tools.model.poisson import rate_limits
-
-_BASES_AT_ONCE = 50_000_000
+from pics_tools.genome import POSITION_BITS, POSITION_MASK, Floats, Ints, Library
+from pics_tools.model.counting import expand, rank
 
 
-@dataclass(frozen=True)
-class WindowRule:
-    half: int
-    step: int = 1
-    strand_reads: int = 1
-    region_reads: int = 2
-    reads: int | None = None  # None: as many as the background reaches only with `chance`
-    chance: float = 3e-4
-    longest: int = 10000
+@dataclass
+class Candidates:
+    origin: Ints  # the key, in the genome, at which the left flank begins
+    start: Ints  # offsets from there
+    end: Ints
+    span: Ints
+    rate: Floats  # background reads a bp
+    reads: Library
+
+    def __len__(self) -> int:
+        return len(self.origin)
+
+    @property
+    def base(self) -> Ints:
+        """The key of each region's offset 0."""
+        return np.arange(len(self)) << POSITION_BITS
 
 
-def reads_needed(rule: WindowRule, rate: float) -> tuple[int, np.ndarray]:
-    """The reads a window needs at the genome's rate, and the flank counts that add one each."""
-    if rule.reads is not None:
-        return rule.reads, np.empty(0)
-    limits = rate_limits(np.arange(1, 4097), rule.chance)
-    least = int(np.searchsorted(limits, rate * rule.half))
-    return least + 1, limits[least:] * FAR / rule.half
+def group_bounds(keys: Ints, regions: int) -> Ints:
+    return rank(keys, np.arange(regions + 1) << POSITION_BITS)
 
 
-def _cut(library: Library, start: int, end: int, rule: WindowRule) -> list[int]:
-    """Cut a long region where the reads are thinnest."""
-    cuts = [start]
-    while end - cuts[-1] > rule.longest:
-        last = min(cuts[-1] + rule.longest, end - rule.longest // 3)
-        places = np.arange(cuts[-1] + rule.longest // 3, last + 1, rule.longest // 60)
-        depth = count_all(library, places - rule.half, places + rule.half)
-        cuts.append(int(places[np.argmin(depth)]))
-    return [*cuts, end]
+def gather(library: Library, origin: Ints, span: Ints) -> Library:
+    """Collect the reads, and the pairs by their start, of each span."""
+    shift = (np.arange(len(origin)) << POSITION_BITS) - origin
+
+    def collect(keys: Ints) -> tuple[Ints, Ints]:
+        index, owner = expand(rank(keys, origin), rank(keys, origin + span))
+        return keys[index] + shift[owner], index
+
+    starts, pairs = collect(library.pair_start)
+    forward, reverse = collect(library.forward)[0], collect(library.reverse)[0]
+    return Library(forward, reverse, starts, library.pair_length[pairs])
 
 
-def _runs(streams: list[Ints], rule: WindowRule, least: int, limits: np.ndarray) -> Ints:
-    forward, reverse, middles = streams
-    runs = np.empty((sum(map(len, streams)) // max(least, 2) + 1, 2), np.int64)
-    while True:
-        found = sweeps.find_windows(
-            forward,
-            reverse,
-            middles,
-            rule.half,
-            rule.step,
-            rule.strand_reads,
-            least,
-            limits,
-            FAR,
-            runs,
-        )
-        if found <= len(runs):
-            return runs[:found]
-        runs = np.empty((found, 2), np.int64)
-
-
-def find_regions(
-    library: Library, rule: WindowRule, rate: float, contig_end: Ints, threads: int = 1
-) -> tuple[Ints, Ints]:
-    """Return start and end keys."""
-    middles = np.sort(library.pair_start + library.pair_length // 2, kind="stable")
-    least, limits = reads_needed(rule, rate)
-    streams = (library.forward, library.reverse, middles)
-
-    def search(contigs: slice) -> Ints:
-        edges = np.array([contigs.start, contigs.stop]) << POSITION_BITS
-        return _runs([keys[slice(*rank(keys, edges))] for keys in streams], rule, least, limits)
-
-    runs = np.concatenate(list(in_parallel(search, batches(contig_end, _BASES_AT_ONCE), threads)))
-    # A window may begin before its contig does.
-    first = (runs[:, :1] + 2 * rule.half) & ~POSITION_MASK
-    runs = np.clip(runs, first, first + contig_end[first >> POSITION_BITS])
-
-    long = runs[:, 1] - runs[:, 0] > rule.longest
-    pieces = [
-        piece for a, b in runs[long].tolist() for piece in pairwise(_cut(library, a, b, rule))
-    ]
-    runs = np.concatenate([runs[~long], np.array(pieces, np.int64).reshape(-1, 2)])
-    start, end = runs[np.argsort(runs[:, 0], kind="stable")].T
-    weaker = np.minimum(count(library.forward, start, end), count(library.reverse, start, end))
-    enough = weaker + count(middles, start, end) >= rule.region_reads
-    return start[enough], end[enough]
+def with_flanks(start: Ints, end: Ints, flank: int, contig_end: Ints) -> tuple[Ints, Ints]:
+    """Return each region's origin and span."""
+    first = start & ~POSITION_MASK
+    origin = np.maximum(start - flank, first)
+    return origin, np.minimum(end + flank, first + contig_end) - origin

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from pics_tools.genome import Floats, Ints, Library
-from pics_tools.model._kernels import sweeps
+from pics_tools.model._kernels import ranks
 
 
 def rank(keys: Ints, bounds: Ints) -> Ints:
     """How many keys lie below each bound."""
     out = np.empty(bounds.shape, np.int64)
-    sweeps.search(keys, np.ascontiguousarray(bounds).ravel(), out.ravel())
+    ranks.search(keys, np.ascontiguousarray(bounds).ravel(), out.ravel())
     return out
 
 

@@ -15,7 +15,7 @@ def rate_limits(counts: ArrayLike, chance: ArrayLike) -> Floats:
     return special.gammaincinv(counts, chance)
 
 
-def surprise(counts: ArrayLike, expected: ArrayLike) -> Floats:
+def neg_log10_tail(counts: ArrayLike, expected: ArrayLike) -> Floats:
     """-log10 of the chance of reaching a count."""
     from scipy import special
 

@@ -11,16 +11,16 @@ from pics_tools.errors import DataError
 from pics_tools.formats.bigwig import write_bigwig
 from pics_tools.formats.column import Column
 from pics_tools.formats.peaks import Peaks, write_narrowpeak, write_summits, write_thick_bed
-from pics_tools.formats.table import Table
 from pics_tools.genome import MAX_POSITION, Contigs, Floats, Ints
 from pics_tools.model.density import centred_density, reach_of
-from pics_tools.steps.event_table import (
+from pics_tools.tables.events import (
     Z_95,
     binding_positions,
     complete_reads,
     optional,
     own_events,
 )
+from pics_tools.tables.table import Table
 
 log = logging.getLogger(__name__)
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from pics_tools.errors import DataError
 from pics_tools.formats.column import Column
-from pics_tools.formats.header import Header
-from pics_tools.formats.table import Table
 from pics_tools.genome import Floats
-from pics_tools.model.fdr import at_least, genome_wide_fdr, swap_fdr
+from pics_tools.model.significance.false_discovery import at_least, genome_wide_fdr, swap_fdr
 from pics_tools.settings import FdrSettings
-from pics_tools.steps.region_table import prior_in
+from pics_tools.tables.header import Header
+from pics_tools.tables.regions import prior_in
+from pics_tools.tables.table import Table
 
 log = logging.getLogger(__name__)
 

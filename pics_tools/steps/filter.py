@@ -8,10 +8,10 @@ import numpy as np
 
 from pics_tools.errors import UsageError
 from pics_tools.formats.column import Column
-from pics_tools.formats.header import Header
-from pics_tools.formats.table import Table
 from pics_tools.settings import PAPER, FilterSettings
-from pics_tools.steps.region_table import prior_in
+from pics_tools.tables.header import Header
+from pics_tools.tables.regions import prior_in
+from pics_tools.tables.table import Table
 
 log = logging.getLogger(__name__)
 

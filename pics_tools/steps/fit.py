@@ -9,24 +9,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pics_tools.errors import DataError, UsageError
+from pics_tools.experiment.read_counts import count_columns, counting_ranges
 from pics_tools.formats.column import Column
-from pics_tools.formats.header import Header
-from pics_tools.formats.table import Table, read_table
-from pics_tools.formats.track import Track, read_track
 from pics_tools.genome import POSITION_BITS, Ints, pack, position_of
-from pics_tools.model.background import FAR, NEAR
-from pics_tools.model.events import Events, Prior
+from pics_tools.mappability.track_use import check_hidden_reads, gaps_for
+from pics_tools.model.candidates import Candidates
+from pics_tools.model.fits import Fits, Prior
 from pics_tools.model.gaps import Gaps
-from pics_tools.model.mixture import fit_mixtures
-from pics_tools.model.parallel import batches, in_parallel
-from pics_tools.model.profile import Profile
-from pics_tools.model.regions import Regions
-from pics_tools.model.sites import SiteModel, fit_sites
+from pics_tools.model.library.background import FAR, NEAR
+from pics_tools.model.paper.mixture import fit_mixtures
+from pics_tools.model.profile.placing import SiteModel, fit_sites
+from pics_tools.model.profile.strand_profile import Profile
+from pics_tools.parallel import batches, in_parallel
 from pics_tools.progress import progress
 from pics_tools.settings import PAPER, FitSettings
-from pics_tools.steps.counts import count_columns, counting_ranges
-from pics_tools.steps.region_table import MAX_SPAN, bed_columns, profile_in, reads_in, role_column
-from pics_tools.steps.track_use import check_hidden_reads, gaps_for
+from pics_tools.tables.header import Header
+from pics_tools.tables.regions import MAX_SPAN, bed_columns, profile_in, reads_in, role_column
+from pics_tools.tables.table import Table, read_table
+from pics_tools.tables.track import Track, read_track
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ _USED_UP = {
     for stream in ("forward", "reverse", "pair_start", "pair_length")
 } | {"span_start", "span_end", "contig_end"}
 
-Fitter = Callable[[Regions, Gaps], Events]
+Fitter = Callable[[Candidates, Gaps], Fits]
 
 
 @dataclass
@@ -128,7 +128,7 @@ def _fitter(header: Header, settings: FitSettings, borrowed: Header | None) -> F
     return lambda regions, gaps: fit_sites(regions, gaps, model, prior, settings.contour)
 
 
-def _regions(table: Table, contig: Ints) -> Regions:
+def _regions(table: Table, contig: Ints) -> Candidates:
     first, last = table.positions("span_start"), table.positions("span_end")
     start, end = table.positions("start"), table.positions("end")
     table.require("span_end", (first < last) & (last - first <= MAX_SPAN), "the end of a span")
@@ -138,11 +138,11 @@ def _regions(table: Table, contig: Ints) -> Regions:
     overall = np.where(table.swapped(), *sizes) / max(header.number("learned.genome_size"), 1)
     rate = np.maximum(table.amounts("flank_rate") / 1000, np.maximum(overall / 4, 1e-7))
     start, end = np.maximum(start - first, 0), np.minimum(end - first, span)
-    return Regions(pack(contig, first), start, end, span, rate, reads_in(table, "chip", span))
+    return Candidates(pack(contig, first), start, end, span, rate, reads_in(table, "chip", span))
 
 
 def _event_columns(
-    table: Table, regions: Regions, events: Events, errors: float
+    table: Table, regions: Candidates, events: Fits, errors: float
 ) -> dict[str, Column]:
     row = events.region
     limit = np.maximum(table.positions("contig_end"), table.positions("span_end"))[row]

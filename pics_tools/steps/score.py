@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from pics_tools.experiment.read_counts import counting_ranges
 from pics_tools.formats.column import Column
-from pics_tools.formats.table import Table
 from pics_tools.genome import Floats
-from pics_tools.model.background import NEAR
-from pics_tools.model.poisson import surprise
+from pics_tools.model.library.background import NEAR
+from pics_tools.model.poisson import neg_log10_tail
 from pics_tools.settings import ScoreSettings
-from pics_tools.steps.counts import counting_ranges
+from pics_tools.tables.table import Table
 
 # A small control window is mostly noise, so it sets the rate only if it is this surprising.
 _LOCAL_SURPRISE = 2.0
@@ -34,7 +34,7 @@ def _expected(events: Table, size: Floats, scale: Floats | None, genome: float) 
         (events.amounts("control_1kb"), 2 * NEAR * near),
         (events.amounts("control_f") + events.amounts("control_r"), width),
     ):
-        raised = surprise(count, rate / scale * bases) > _LOCAL_SURPRISE
+        raised = neg_log10_tail(count, rate / scale * bases) > _LOCAL_SURPRISE
         # One standard error more, since a few control reads may stand for many ChIP reads.
         rate = np.where(raised, scale * (count + np.sqrt(count)) / np.maximum(bases, 1), rate)
     return rate * width
@@ -66,7 +66,7 @@ def score(events: Table, settings: ScoreSettings) -> Table:
 
     expected = _expected(events, size, scale, genome)
     # The geometric mean discounts reads that pile up on one strand alone.
-    log_p = surprise(2 * np.sqrt(forward * reverse) * events.amounts("share"), expected)
+    log_p = neg_log10_tail(2 * np.sqrt(forward * reverse) * events.amounts("share"), expected)
     for stale in ("fdr", "swap_fdr", "neg_log10_q"):
         events.columns.pop(stale, None)
     events["expected"] = Column.of_numbers(expected, 3)

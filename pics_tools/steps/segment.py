@@ -7,19 +7,19 @@ import logging
 import numpy as np
 
 from pics_tools.errors import UsageError
+from pics_tools.experiment.loading import Experiment, load_experiment
 from pics_tools.formats.column import Column
-from pics_tools.formats.header import Header
-from pics_tools.formats.table import Table
 from pics_tools.genome import Ints, Library, contig_of, position_of
-from pics_tools.model import background
-from pics_tools.model.candidates import WindowRule, find_regions, reads_needed
+from pics_tools.model.candidates import gather, with_flanks
 from pics_tools.model.counting import strands
-from pics_tools.model.fragment import fragment_length
-from pics_tools.model.learning import learn, strongest_regions
-from pics_tools.model.parallel import in_parallel
-from pics_tools.model.regions import gather, with_flanks
+from pics_tools.model.library import background
+from pics_tools.model.library.candidate_regions import WindowRule, find_regions, reads_needed
+from pics_tools.model.library.fragment_length import fragment_length
+from pics_tools.model.profile.learning import learn, strongest_regions
+from pics_tools.parallel import in_parallel
 from pics_tools.settings import PAPER, ReadSettings, SegmentSettings
-from pics_tools.steps.region_table import (
+from pics_tools.tables.header import Header
+from pics_tools.tables.regions import (
     bed_columns,
     profile_in,
     put_profiles,
@@ -27,7 +27,7 @@ from pics_tools.steps.region_table import (
     read_columns,
     role_column,
 )
-from pics_tools.steps.samples import Samples, load_samples
+from pics_tools.tables.table import Table
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ _ROWS_AT_ONCE = 1 << 13
 
 
 def _learn_scales(
-    samples: Samples, settings: SegmentSettings, genome: float, header: Header, threads: int
+    samples: Experiment, settings: SegmentSettings, genome: float, header: Header, threads: int
 ) -> tuple[int, int]:
     """Record what is learned; return half a window, and the flank that a fit needs."""
     chip, control = samples.libraries[0], next(iter(samples.libraries[1:]), None)
@@ -90,7 +90,7 @@ def _rule(settings: SegmentSettings, paper: bool, half: int) -> WindowRule:
 
 
 def _rows(
-    samples: Samples, start: Ints, end: Ints, swapped: bool, flank: int, names: Column
+    samples: Experiment, start: Ints, end: Ints, swapped: bool, flank: int, names: Column
 ) -> dict[str, Column]:
     libraries = samples.libraries[::-1] if swapped else samples.libraries
     contig_end = samples.ends[contig_of(start)]
@@ -126,7 +126,7 @@ def segment(
         raise UsageError("--swap and --with-null need a control; give one with -c")
     header = Header({"kind": "regions", "preset": settings.preset or "default"}, "the regions")
     paper = header.is_paper()
-    samples = load_samples(chip, control, reads, header, threads)
+    samples = load_experiment(chip, control, reads, header, threads)
     genome = settings.genome_size or samples.genome_size
     header.put("learned", genome_size=genome)
     half, reach = int(PAPER["window"]) // 2, 0

@@ -53,7 +53,7 @@ test:
   imports:
     - pics_tools
     - pics_tools.steps.fit
-    - pics_tools.steps.mappability
+    - pics_tools.mappability
     - pics_tools.steps.segment
   commands:
     - pics-call --version | grep -F {{ version }}

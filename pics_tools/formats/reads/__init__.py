@@ -13,7 +13,7 @@ from pics_tools.formats.intervals import read_intervals
 from pics_tools.formats.reads.catalogue import Catalogue
 from pics_tools.formats.reads.collector import Collector
 from pics_tools.formats.reads.files import read_file
-from pics_tools.formats.reads.library import drop_inside, pooled
+from pics_tools.formats.reads.pooling import drop_inside, pooled
 from pics_tools.formats.reads.reference import read_lengths
 from pics_tools.formats.streams import describe, open_raw
 from pics_tools.genome import MAX_POSITION, Contigs, Intervals, Ints, Library, pack

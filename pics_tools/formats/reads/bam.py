@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.bam import MIN_RECORD_BYTES, WIDTH, block_ends, scan
+from pics_tools.formats._kernels.bam_records import MIN_RECORD_BYTES, WIDTH, block_ends, scan
 from pics_tools.formats.delimited import too_many_contigs
 from pics_tools.formats.reads.ahead import map_ahead
 from pics_tools.formats.reads.bgzf import BGZF_MAX, Blocks, batches

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from isal import igzip_lib
 
-from pics_tools.formats._kernels.bam import block_ends
+from pics_tools.formats._kernels.bam_records import block_ends
 from pics_tools.formats.streams import Input, damaged, is_bgzf, truncated
 
 BGZF_HEADER = 18

@@ -1,0 +1,1 @@
+"""The libraries of a run: loaded, checked and counted."""

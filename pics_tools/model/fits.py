@@ -1,0 +1,53 @@
+"""What both models take and give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from pics_tools.genome import Flags, Floats, Ints
+
+
+class Prior(NamedTuple):
+    xi: float
+    rho: float
+    alpha: float
+    beta: float
+
+    @property
+    def sigma(self) -> float:
+        """The sigma of an event without reads."""
+        return (2 * self.beta / (2 * self.alpha - 1)) ** 0.5
+
+
+@dataclass
+class Fits:
+    region: Ints
+    mu: Floats  # an offset from the region's origin
+    se_mu: Floats
+    delta: Floats
+    se_delta: Floats
+    se_left: Floats  # of mu - delta / 2
+    se_right: Floats
+    sigma_f: Floats
+    sigma_r: Floats
+    reads: Floats
+    share: Floats  # of the reads within its contours, against neighbouring events
+    missing: Floats
+    broad: Flags
+
+    def take(self, rows: Ints | Flags) -> Fits:
+        return Fits(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def in_order(self) -> Fits:
+        return self.take(np.lexsort([self.mu, self.region]))
+
+
+def contours(
+    mu: Floats, delta: Floats, sigma_f: Floats, sigma_r: Floats, sigmas: float
+) -> tuple[Ints, Ints]:
+    """The half-open ranges in which an event's reads are counted, one row a strand."""
+    centre, radius = mu + np.stack([-delta, delta]) / 2, sigmas * np.stack([sigma_f, sigma_r])
+    return np.ceil(centre - radius).astype(np.int64), np.floor(centre + radius).astype(np.int64) + 1

@@ -1,0 +1,1 @@
+"""What a library's reads tell before any event is fitted."""

@@ -1,0 +1,90 @@
+"""Read rates where nothing binds, in reads of both strands a bp."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pics_tools.genome import POSITION_MASK, Floats, Ints, Library
+from pics_tools.model.counting import count_all, pair_ends, rank, rank_all
+from pics_tools.model.library._kernels import spacing
+from pics_tools.model.poisson import neg_log10_tail
+
+NEAR = 500
+FAR = 5000
+
+
+def genome_size(library: Library) -> float:
+    """The bases that yield reads: all but gaps far longer than the usual one.
+
+    Header lengths would count centromeres and unused contigs, and BED files have none.
+    """
+    size = 0.0
+    for keys in (library.forward, library.reverse, library.pair_start):
+        gap = spacing.mean_gap(keys, 20 * FAR)
+        gap = spacing.mean_gap(keys, max(2 * FAR, int(20 * gap)))
+        size = max(size, gap * len(keys))
+    return float(f"{size + 2 * FAR:.4g}")
+
+
+def contig_ends(libraries: list[Library], lengths: Ints) -> Ints:
+    """Where each contig's last read ends, which is the same in every file format."""
+    starts = np.arange(len(lengths) + 1) * (POSITION_MASK + 1)
+    ends = np.zeros(len(lengths), np.int64)
+    for library in libraries:
+        reach = np.maximum.accumulate(pair_ends(library))
+        for keys, last in (
+            (library.forward,) * 2,
+            (library.reverse,) * 2,
+            (library.pair_start, reach),
+        ):
+            if len(keys):
+                ends = np.maximum(ends, last[rank(keys, starts[1:]) - 1] + 1 - starts[:-1])
+    ends[ends > POSITION_MASK] = 0
+    return np.where(lengths > 0, np.minimum(ends, lengths), ends)
+
+
+def _clipped(keys: Ints, inside: Ints, contig_end: Ints) -> Ints:
+    first = inside & ~POSITION_MASK
+    return np.clip(keys, first, first + contig_end)
+
+
+def local_rate(library: Library, start: Ints, end: Ints, contig_end: Ints) -> Floats:
+    """The rate in the 10 kb around each region."""
+    low, high = (_clipped((start + end) // 2 + side, start, contig_end) for side in (-FAR, FAR))
+    return count_all(library, low, high) / np.maximum(high - low, 2 * NEAR)
+
+
+def _quiet_mean(counts: Ints, widths: Ints) -> tuple[Floats, Ints, Floats]:
+    """Over the bins without a peak: the rate, their bases, and its spread beyond chance."""
+    heights = counts * 2 * NEAR / np.maximum(widths, 1)
+    ordered = np.sort(np.where(widths > 0, heights, np.inf))
+    median = ordered[np.arange(len(counts)), (widths > 0).sum(axis=1) // 2][:, None]
+    quiet = counts <= 1.5 * median + 3 * np.sqrt(median + 1)
+    bases = (widths * quiet).sum(axis=1)
+    rate = (counts * quiet).sum(axis=1) / np.maximum(bases, 2 * NEAR)
+    expected = rate[:, None] * widths
+    # So few bins show twice the Poisson variance by chance.
+    excess = (((counts - expected) ** 2 - 2 * expected) * quiet).sum(axis=1)
+    return rate, bases, np.sqrt(np.maximum(excess, 0) / np.maximum(bases, 1) / (2 * NEAR))
+
+
+def flank_rate(library: Library, start: Ints, end: Ints, contig_end: Ints, alone: bool) -> Floats:
+    """The rate in the 5 kb on each side of a region, without the kilobases that hold a peak.
+
+    `alone` says that no control will show how the background varies. The rate is then the higher
+    side's if the two differ, and is raised by twice what it varies from kilobase to kilobase.
+    """
+    steps = np.arange(0, FAR + 1, 2 * NEAR)
+    edges = np.hstack([start[:, None] - steps[::-1], end[:, None] + steps])
+    edges = _clipped(edges, start[:, None], contig_end[:, None])
+    below = rank_all(library, edges)
+    bins = len(steps) - 1
+    counts, widths = (np.delete(np.diff(x), bins, axis=1) for x in (below, edges))
+    rate, _, spread = _quiet_mean(counts, widths)
+    if not alone:
+        return rate
+    highest = rate + 2 * spread
+    for side in (slice(bins), slice(bins, None)):
+        own, bases, _ = _quiet_mean(counts[:, side], widths[:, side])
+        highest = np.maximum(highest, own * (neg_log10_tail(own * bases, rate * bases) > 2))
+    return highest

@@ -1,0 +1,97 @@
+"""Candidate regions: runs of sliding windows that hold enough reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from pics_tools.genome import POSITION_BITS, POSITION_MASK, Ints, Library
+from pics_tools.model.counting import count, count_all, rank
+from pics_tools.model.library._kernels import windows
+from pics_tools.model.library.background import FAR
+from pics_tools.model.poisson import rate_limits
+from pics_tools.parallel import batches, in_parallel
+
+_BASES_AT_ONCE = 50_000_000
+
+
+@dataclass(frozen=True)
+class WindowRule:
+    half: int
+    step: int = 1
+    strand_reads: int = 1
+    region_reads: int = 2
+    reads: int | None = None  # None: as many as the background reaches only with `chance`
+    chance: float = 3e-4
+    longest: int = 10000
+
+
+def reads_needed(rule: WindowRule, rate: float) -> tuple[int, np.ndarray]:
+    """The reads a window needs at the genome's rate, and the flank counts that add one each."""
+    if rule.reads is not None:
+        return rule.reads, np.empty(0)
+    limits = rate_limits(np.arange(1, 4097), rule.chance)
+    least = int(np.searchsorted(limits, rate * rule.half))
+    return least + 1, limits[least:] * FAR / rule.half
+
+
+def _cut(library: Library, start: int, end: int, rule: WindowRule) -> list[int]:
+    """Cut a long region where the reads are thinnest."""
+    cuts = [start]
+    while end - cuts[-1] > rule.longest:
+        last = min(cuts[-1] + rule.longest, end - rule.longest // 3)
+        places = np.arange(cuts[-1] + rule.longest // 3, last + 1, rule.longest // 60)
+        depth = count_all(library, places - rule.half, places + rule.half)
+        cuts.append(int(places[np.argmin(depth)]))
+    return [*cuts, end]
+
+
+def _runs(streams: list[Ints], rule: WindowRule, least: int, limits: np.ndarray) -> Ints:
+    forward, reverse, middles = streams
+    runs = np.empty((sum(map(len, streams)) // max(least, 2) + 1, 2), np.int64)
+    while True:
+        found = windows.find_windows(
+            forward,
+            reverse,
+            middles,
+            rule.half,
+            rule.step,
+            rule.strand_reads,
+            least,
+            limits,
+            FAR,
+            runs,
+        )
+        if found <= len(runs):
+            return runs[:found]
+        runs = np.empty((found, 2), np.int64)
+
+
+def find_regions(
+    library: Library, rule: WindowRule, rate: float, contig_end: Ints, threads: int = 1
+) -> tuple[Ints, Ints]:
+    """Return start and end keys."""
+    middles = np.sort(library.pair_start + library.pair_length // 2, kind="stable")
+    least, limits = reads_needed(rule, rate)
+    streams = (library.forward, library.reverse, middles)
+
+    def search(contigs: slice) -> Ints:
+        edges = np.array([contigs.start, contigs.stop]) << POSITION_BITS
+        return _runs([keys[slice(*rank(keys, edges))] for keys in streams], rule, least, limits)
+
+    runs = np.concatenate(list(in_parallel(search, batches(contig_end, _BASES_AT_ONCE), threads)))
+    # A window may begin before its contig does.
+    first = (runs[:, :1] + 2 * rule.half) & ~POSITION_MASK
+    runs = np.clip(runs, first, first + contig_end[first >> POSITION_BITS])
+
+    long = runs[:, 1] - runs[:, 0] > rule.longest
+    pieces = [
+        piece for a, b in runs[long].tolist() for piece in pairwise(_cut(library, a, b, rule))
+    ]
+    runs = np.concatenate([runs[~long], np.array(pieces, np.int64).reshape(-1, 2)])
+    start, end = runs[np.argsort(runs[:, 0], kind="stable")].T
+    weaker = np.minimum(count(library.forward, start, end), count(library.reverse, start, end))
+    enough = weaker + count(middles, start, end) >= rule.region_reads
+    return start[enough], end[enough]

@@ -1,0 +1,66 @@
+"""Capping reads that share a position and strand, or pairs that share both ends."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Ints, Library
+from pics_tools.model.library._kernels import stacks
+from pics_tools.model.library.background import genome_size
+from pics_tools.model.poisson import rate_limits
+
+_RADIUS = 25
+# A stack is cut only where it is taller than this share of the stacks that its depth would make.
+_SURPRISE = 0.05
+_PEAK_CHANCE = 1e-6
+_FEWEST_IN_PEAK = 6
+_LENGTH_BITS = MAX_FRAGMENT.bit_length()
+_LENGTHS_IN_USE = 50
+
+
+@cache
+def _rates_by_cap() -> NDArray[np.float64]:
+    """The highest Poisson rate at which each cap still spares most occupied positions."""
+    rates = rate_limits(np.arange(2, 4098), _SURPRISE)
+    for _ in range(30):
+        rates[:20] = rate_limits(np.arange(2, 22), _SURPRISE * -np.expm1(-rates[:20]))
+    return rates
+
+
+def _crowd(keys: Ints, genome: float) -> int:
+    """The distinct neighbours that put a stack inside a peak, where duplicates are signal."""
+    expected = np.count_nonzero(keys[1:] != keys[:-1]) / genome * 2 * _RADIUS
+    counts = np.arange(_FEWEST_IN_PEAK, 2 * _RADIUS)
+    return _FEWEST_IN_PEAK + int(np.searchsorted(rate_limits(counts, _PEAK_CHANCE), expected))
+
+
+def _pair_keys(library: Library) -> Ints:
+    """One key for a start and a length. Closing up wide gaps frees the bits for the length."""
+    gaps = np.minimum(np.diff(library.pair_start, prepend=-(1 << POSITION_BITS)), 2 * _RADIUS)
+    return (np.cumsum(gaps) << _LENGTH_BITS) + library.pair_length
+
+
+def cap_duplicates(library: Library, keep: str) -> int:
+    """Drop copies in place, by `auto`, `all` or a number; return how many."""
+    if keep == "all":
+        return 0
+    before, genome = library.size, genome_size(library)
+
+    def excess(keys: Ints, radius: int, choices: int) -> NDArray[np.uint8]:
+        marks = np.zeros(len(keys), np.uint8)
+        if keep == "auto":
+            stacks.mark_excess(keys, radius, choices, _rates_by_cap(), _crowd(keys, genome), marks)
+        else:
+            marks[int(keep) :] = keys[int(keep) :] == keys[: -int(keep)]
+        return marks
+
+    for strand in ("forward", "reverse"):
+        keys = getattr(library, strand)
+        setattr(library, strand, keys[: stacks.compact(keys, excess(keys, _RADIUS, 2 * _RADIUS))])
+    marks = excess(_pair_keys(library), _RADIUS << _LENGTH_BITS, 2 * _RADIUS * _LENGTHS_IN_USE)
+    library.pair_start = library.pair_start[: stacks.compact(library.pair_start, marks)]
+    library.pair_length = library.pair_length[: stacks.compact(library.pair_length, marks)]
+    return before - library.size

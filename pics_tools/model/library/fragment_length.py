@@ -1,0 +1,41 @@
+"""The typical fragment length of a library."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pics_tools.genome import Floats, Library
+from pics_tools.model.library._kernels import spacing
+
+_LONGEST = 1000
+_ENOUGH_PAIRS = 100
+_READS_TO_CORRELATE = 2_000_000
+_PHANTOM = 10
+
+
+def smoothed(values: Floats, sigma: float) -> Floats:
+    radius = int(4 * sigma) + 1
+    kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
+    return np.convolve(np.pad(values, radius, "reflect"), kernel / kernel.sum(), "valid")
+
+
+def fragment_length(library: Library) -> int | None:
+    """Take it from the pairs, or else from the strands' cross-correlation; None if that is flat."""
+    singles = len(library.forward) + len(library.reverse)
+    if len(library.pair_length) >= min(_ENOUGH_PAIRS, singles + 1):
+        return int(np.median(library.pair_length))
+    counts = np.zeros(_LONGEST + 1, np.int64)
+    every = singles // _READS_TO_CORRELATE + 1
+    spacing.correlate(library.forward, library.reverse, every, 4, counts)
+    lags, curve = np.arange(len(counts)), counts.astype(float)
+    # Mappability makes a false peak at the read length.
+    true = np.abs(lags - (library.read_length - 1)) > _PHANTOM
+    if library.read_length > 2 * _PHANTOM:
+        curve = np.interp(lags, lags[true], smoothed(curve, 1)[true])
+    rough = smoothed(curve, 10)
+    best = int(np.argmax(rough))
+    level = float(np.median(rough[-_LONGEST // 4 :]))
+    # Smoothing by 10 bp averages about 35 lags.
+    if rough[best] - level < 5 * np.sqrt((level + 1) / 35):
+        return None
+    return int(np.argmax(smoothed(curve, max(2, best / 15)))) + 1

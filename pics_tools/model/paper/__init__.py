@@ -1,0 +1,1 @@
+"""The model of Zhang et al. (2011), by section."""

@@ -1,0 +1,236 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+"""The likelihood of events under a strand profile and a flat background, in one region.
+
+Reads are a Poisson process. At a read, its intensity is the background plus, for each event, the
+event's size times the profile at their distance, divided by the event's mappable mass.
+"""
+
+import cython
+import numpy as np
+from cython.cimports.libc.math import exp, log
+from cython.cimports.libc.string import memset
+from cython.cimports.pics_tools.model._kernels.linalg import invert_symmetric
+from cython.cimports.pics_tools.model.profile._kernels.products import factor_t, multiply_four
+
+real = cython.typedef(cython.double)
+Reals = cython.typedef(cython.p_double)
+i64 = cython.typedef(cython.longlong)
+whole = cython.typedef(cython.int)
+
+# The local background rate counts as this many reads.
+PRIOR_READS = cython.declare(cython.double, 2)
+
+
+class ReadIntensity:
+    """Working space for one thread; process.pxd declares its fields."""
+
+    def __init__(self, model: object, reads: int, span: int) -> None:
+        single, paired, most = model.profile.density, model.pair_ends.density, model.most
+        rows = np.pad([single, single[::-1], paired, paired[::-1]], ((0, 1), (span + 2001,) * 2))
+        rows[4] = 1
+        # Values too small for a float's full precision would slow every product down.
+        self.profiles, self.middle = np.float32(rows * (rows > 1e-12)), rows.shape[1] // 2
+        self.below = np.concatenate([[0], np.cumsum(single)])
+        self.pair_scale = np.append(model.pair_ends.pair_scale, 0)
+        self.reach, self.width, self.peak = model.profile.reach, model.profile.width, single.max()
+        self.store = np.empty(reads * cython.sizeof(factor_t), np.uint8)
+        self.reads = cython.cast(cython.pointer[factor_t], cython.address(self.store[0]))
+        self.first, self.last = np.empty((2, reads), np.intc)
+        self.boost = np.empty(span + 1, np.float32)
+        self.curve, self.logs = np.empty((2, span + 1))
+        self.shape = np.empty((most + 1, reads))
+        self.intensity = np.empty(reads)
+        self.matrix = np.empty((2 * most + 1) ** 2)
+        self.slope = np.empty(2 * most + 1)
+
+    def load(self, left: cython.p_int, right: cython.p_int) -> cython.void:
+        """Write each read's density, by the event's place, as ratio * one[place] * other[place]."""
+        i: whole
+        self.forward = self.singles = 0
+        for i in range(self.n):
+            read: cython.pointer[factor_t] = self.reads + i
+            self.first[i] = max(left[i], right[i]) - self.reach
+            self.last[i] = (right[i] if left[i] < 0 else left[i]) + self.reach + 1
+            if left[i] >= 0 and right[i] >= 0:
+                read.one = cython.address(self.profiles[2, self.middle - left[i]])
+                read.other = cython.address(self.profiles[3, self.middle - right[i]])
+                read.ratio = self.pair_scale[min(right[i] - left[i], 2 * self.reach + 1)]
+            else:
+                row: whole = left[i] < 0
+                self.forward += 1 - row
+                self.singles += 1
+                read.one = cython.address(self.profiles[row, self.middle - max(left[i], right[i])])
+                read.other, read.ratio = cython.address(self.profiles[4, 0]), 1
+
+    def mass_below(self, distance: i64) -> real:
+        return self.below[max(0, min(distance + self.reach, 2 * self.reach + 1))]
+
+    def hide(self, gaps: cython.p_longlong, spans: cython.p_longlong) -> cython.void:
+        """Work out each place's mappable mass from the gaps on both strands."""
+        g: whole
+        d: whole
+        j: i64
+        self.ceiling = 1
+        for g in range(self.low, self.high):
+            self.boost[g] = 1
+        for d in range(2):
+            for j in range(spans[2 * d], spans[2 * d + 1]):
+                self.ceiling = 10
+                first: i64 = gaps[2 * j]
+                last: i64 = gaps[2 * j + 1]
+                for g in range(
+                    max(self.low, first - self.reach), min(self.high, last + self.reach)
+                ):
+                    near: i64 = first - g if d else g - last + 1
+                    hidden: real = self.mass_below(near + last - first)
+                    self.boost[g] -= (hidden - self.mass_below(near)) / 2
+        for g in range(self.low, self.high if self.ceiling > 1 else 0):
+            self.boost[g] = 1 / max(self.boost[g], 1 / self.ceiling)
+
+    def kernel(self, i: whole, place: whole) -> real:
+        return self.reads[i].ratio * self.reads[i].one[place] * self.reads[i].other[place]
+
+    def put(self, k: whole, place: whole, size: real) -> cython.void:
+        i: whole
+        self.now.place[k], self.now.size[k] = place, size
+        for i in range(self.n):
+            self.shape[k, i] = self.kernel(i, place) * self.boost[place]
+
+    def sum_up(self, without: whole) -> cython.void:
+        i: whole
+        k: whole
+        total: Reals = cython.address(self.intensity[0])
+        value: real = self.now.background
+        for i in range(self.n):
+            total[i] = value
+        for k in range(self.now.count):
+            if k != without:
+                shape: Reals = cython.address(self.shape[k, 0])
+                value = self.now.size[k]
+                for i in range(self.n):
+                    total[i] += value * shape[i]
+
+    def reweigh(self) -> cython.void:
+        """One EM step for the sizes and the background."""
+        i: whole
+        k: whole
+        self.sum_up(-1)
+        inverse: Reals = cython.address(self.intensity[0])
+        total: real = 0
+        for i in range(self.n):
+            inverse[i] = 1 / inverse[i]
+            total += inverse[i]
+        self.now.background = (self.now.background * total + PRIOR_READS) / (
+            self.exposure + PRIOR_READS / self.rate
+        )
+        for k in range(self.now.count):
+            total = 0
+            for i in range(self.n):
+                total += self.shape[k, i] * inverse[i]
+            self.now.size[k] = max(self.now.size[k] * total, 1e-3)
+
+    def log_sum(self, first: whole, last: whole) -> real:
+        i: whole
+        total: real = 0
+        product: real = 1
+        for i in range(first, last):
+            product *= self.intensity[i]
+            if i % 16 == 15:
+                total += log(product)
+                product = 1
+        return total + log(product)
+
+    def likelihood(self) -> real:
+        """Also note how much more of it is from the forward than from the reverse reads."""
+        k: whole
+        total: real = PRIOR_READS * log(self.now.background)
+        total -= self.now.background * (self.exposure + PRIOR_READS / self.rate)
+        for k in range(self.now.count):
+            total -= self.now.size[k]
+        self.sum_up(-1)
+        forward: real = self.log_sum(0, self.forward)
+        reverse: real = self.log_sum(self.forward, self.singles)
+        self.now.tilt = forward - reverse
+        return total + forward + reverse + self.log_sum(self.singles, self.n)
+
+    def scan(self, size: real, low: whole, high: whole) -> whole:
+        """Fill curve[low:high] with the likelihood of one more event; return its best place.
+
+        Multiplying is several times faster than adding logarithms, so a logarithm is taken only
+        when the product might overflow.
+        """
+        i: whole
+        g: whole
+        curve: Reals = cython.address(self.curve[0])
+        factors = cython.declare(factor_t[4])
+        held: whole = 0
+        first: whole = high
+        last: whole = low
+        bound: real = 1
+        self.scale = 0
+        for g in range(low, high):
+            curve[g] = 1
+        for i in range(self.n + 3):
+            if i >= self.n:
+                factors[held] = self.reads[0]
+                factors[held].ratio = 0
+            elif self.first[i] < high and self.last[i] > low:
+                # Four factors must fit into a float.
+                ratio: real = min(size / self.intensity[i], 1e9 / self.ceiling)
+                factors[held] = self.reads[i]
+                factors[held].ratio *= ratio
+                bound *= 1 + ratio * (self.peak if self.reads[i].ratio == 1 else 1) * self.ceiling
+                first, last = min(first, self.first[i]), max(last, self.last[i])
+            else:
+                continue
+            held += 1
+            if held == 4:
+                first, last = max(first, low), min(last, high)
+                multiply_four(curve, cython.address(self.boost[0]), factors, first, last)
+                held, first, last = 0, high, low
+                if bound > 1e260:
+                    for g in range(low, high):
+                        self.logs[g] = log(curve[g]) + (self.logs[g] if self.scale else 0)
+                        curve[g] = 1
+                    bound, self.scale = 1, 1
+        if self.scale:
+            for g in range(low, high):
+                self.logs[g] += log(curve[g])
+                self.scale = max(self.scale, self.logs[g])
+            for g in range(low, high):
+                curve[g] = exp(self.logs[g] - self.scale) if self.logs[g] > self.scale - 40 else 0
+        best: whole = low
+        top: real = 0
+        for g in range(low, high):
+            if curve[g] > top:
+                best, top = g, curve[g]
+        return best
+
+    def inflation(self, out: Reals) -> cython.void:
+        """How much each variance grows because the other parameters are uncertain too."""
+        i: whole
+        a: whole
+        b: whole
+        k: whole
+        size: whole = 2 * self.now.count + 1
+        matrix: Reals = cython.address(self.matrix[0])
+        slope: Reals = cython.address(self.slope[0])
+        memset(matrix, 0, 8 * size * size)
+        self.sum_up(-1)
+        for i in range(self.n):
+            for k in range(self.now.count):
+                place: whole = self.now.place[k]
+                change: real = (self.kernel(i, place + 1) - self.kernel(i, place - 1)) / 2
+                slope[2 * k] = self.now.size[k] * change * self.boost[place] / self.intensity[i]
+                slope[2 * k + 1] = self.now.size[k] * self.shape[k, i] / self.intensity[i]
+            slope[size - 1] = self.now.background / self.intensity[i]
+            for a in range(size):
+                for b in range(size if slope[a] != 0 else 0):
+                    matrix[a * size + b] += slope[a] * slope[b]
+        for a in range(size):
+            matrix[a * size + a] += 1 if a % 2 or a == size - 1 else 1.0 / self.width**2
+            slope[a] = matrix[a * size + a]
+        invertible: cython.bint = invert_symmetric(matrix, size)
+        for k in range(self.now.count):
+            out[k] = slope[2 * k] * matrix[2 * k * (size + 1)] if invertible else 1

@@ -1,0 +1,1 @@
+"""Expected counts, scores and false discovery rates."""

@@ -1,0 +1,57 @@
+"""The summary figures as MultiQC's custom content."""
+
+from __future__ import annotations
+
+import json
+import math
+
+from pics_tools.report.motif_check import HIT, TOP
+from pics_tools.report.summary import LOOSE_FDR, STRICT_FDR, Figures
+
+# Field: title, unit, description.
+_COLUMNS = {
+    "events": ("Events", "", "Binding events in the table"),
+    "significant": ("Significant", "", f"Events with an FDR of at most {LOOSE_FDR:.0%}"),
+    "trusted": ("Trusted", "", f"Point-like events with an FDR of at most {STRICT_FDR:.0%}"),
+    "signal": ("Reads in events", "%", "ChIP reads that the model gives to significant events"),
+    "interval": ("95% interval", " bp", "Median half-width of the interval of a position"),
+    "fragment_length": ("Fragment", " bp", "Fragment length learned from the reads"),
+    "delta": ("Delta", " bp", "Median distance between forward and reverse reads"),
+    "broad": ("Broad", "%", "Significant events that do not look like a point source"),
+    "multiple": ("Multiple", "%", "Significant events that share their region"),
+    "swap_fdr": ("Swap FDR", "%", "FDR of the significant events, by swapping ChIP and control"),
+    "motif_rate": ("With motif", "%", f"Of the top {TOP}: events within {HIT} bp of a motif"),
+    "motif_distance": ("To motif", " bp", "Their mean distance to the motif's centre"),
+    "chip_reads": ("ChIP reads", "", "ChIP reads kept; a pair counts once"),
+    "control_reads": ("Control reads", "", "Control reads kept; a pair counts once"),
+    "duplicates": ("Duplicates", "%", "ChIP reads dropped as duplicates"),
+    "regions": ("Regions", "", "Candidate regions"),
+}
+_HIDDEN = ("significant", "delta", "multiple", "control_reads", "regions")
+
+
+def multiqc_json(figures: Figures, sample: str) -> bytes:
+    """Files of several samples share one id, so MultiQC joins them into one table."""
+    headers, values = {}, {}
+    for field, (title, unit, description) in _COLUMNS.items():
+        headers[field] = {
+            "title": title,
+            "description": description,
+            "suffix": unit,
+            "format": "{:,.1f}" if unit and field != "fragment_length" else "{:,.0f}",
+            "hidden": field in _HIDDEN,
+            "min": 0,
+        } | ({"max": 100} if unit == "%" else {})
+        value = getattr(figures, field) * (100 if unit == "%" else 1)
+        if math.isfinite(value):
+            values[field] = round(value, 2) if unit else int(value)
+    content = {
+        "id": "pics",
+        "section_name": "PICS",
+        "description": "Transcription factor binding events called by pics-tools.",
+        "plot_type": "table",
+        "pconfig": {"id": "pics_table", "title": "PICS: binding events"},
+        "headers": headers,
+        "data": {sample: values},
+    }
+    return json.dumps(content, indent=2, allow_nan=False).encode() + b"\n"

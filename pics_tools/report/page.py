@@ -1,0 +1,115 @@
+"""Putting words, tables and drawings together as one HTML page."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from pics_tools import __version__
+from pics_tools.report import motif_check as motifs
+from pics_tools.report import summary
+from pics_tools.report.charts import Chart, experiment_charts, motif_charts
+from pics_tools.report.motif_check import Evaluation
+from pics_tools.report.pictures import picture
+from pics_tools.report.scenes import Stage, choose
+from pics_tools.report.sources import Ranked, Sources
+from pics_tools.report.summary import Figures, bases, count, percent
+from pics_tools.tables.events import Z_95, optional
+
+_TOP_ROWS = 20
+_NOT_SETTINGS = ("length.", "warning.", "format_version", "kind")
+
+
+def _fdr_text(fdr: float) -> str:
+    if math.isnan(fdr):
+        return "n/a"
+    return "< 1e-99" if 0 < fdr < 1e-99 else f"{fdr:.2g}"
+
+
+def _top_events(events: Ranked, found: Evaluation | None) -> dict[str, list[str]]:
+    rows = np.arange(min(len(events), _TOP_ROWS))
+    table = events.table.take(rows)
+    columns = {
+        "Rank": [count(row + 1) for row in rows.tolist()],
+        "Position": [f"{events.names[events.contig[i]]}:{count(events.mu[i])}" for i in rows],
+        "± bp (95%)": [bases(Z_95 * se) for se in events.se[rows]],
+        "Reads": [count(reads) for reads in table.amounts("reads")],
+        "Enrichment": [bases(value) for value in optional(table, "enrichment")],
+        "Score": [bases(value) for value in optional(table, "score")],
+        "FDR": [_fdr_text(fdr) for fdr in events.fdr[rows]],
+        "Delta (bp)": [count(delta) for delta in table.numbers("delta", blanks=True)],
+        "Shape": ["broad" if broad else "point" for broad in events.broad[rows]],
+        "In region": [count(size) for size in events.region_events[rows]],
+    }
+    if events.header.is_paper():
+        del columns["Shape"]
+    if found is not None:
+        near = found.distance[rows]
+        columns["To motif (bp)"] = [count(d) if d <= motifs.NEARBY else "none near" for d in near]
+    return {name: cells for name, cells in columns.items() if set(cells) - {"n/a"}}
+
+
+def _tiles(figures: Figures) -> list[tuple[str, str]]:
+    tiles = [
+        (count(figures.events), "event" if figures.events == 1 else "events"),
+        (percent(figures.signal), "of ChIP reads in events"),
+        (f"±{bases(figures.interval)} bp", "median 95% interval"),
+        (f"{count(figures.fragment_length)} bp", "fragment length"),
+        (percent(figures.motif_rate), "of the best have a motif"),
+    ]
+    return [tile for tile in tiles if "n/a" not in tile[0]]
+
+
+def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation | None) -> bytes:
+    header = events.header
+    pictures: dict[str, list[Chart]] = {}
+    if sources.regions is not None and len(events):
+        stage = Stage(events, sources.regions, sources.track, found.motifs if found else None)
+        for kind, groups in choose(events).items():
+            pictures[kind] = [picture(stage.scene(ranks), events) for ranks in groups]
+        header = stage.header
+    concerns = summary.concerns(figures, header)
+    grade, headline = summary.verdict(
+        figures, bool(concerns or header.warnings()), header.is_paper()
+    )
+    environment = Environment(
+        loader=PackageLoader(__package__, ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(count=count, percent=percent, bases=bases)
+    page = environment.get_template("page.html").render(
+        title=sources.title,
+        version=__version__,
+        paper=header.is_paper(),
+        grade=grade,
+        headline=headline,
+        findings=summary.findings(figures, header),
+        concerns=concerns,
+        warnings=header.warnings(),
+        tiles=_tiles(figures),
+        figures=figures,
+        has_fdr=events.has_fdr,
+        has_control="control.reads" in header,
+        strict_fdr=summary.STRICT_FDR,
+        steps=summary.steps(events),
+        charts=experiment_charts(events),
+        top=_top_events(events, found),
+        pictures=pictures,
+        motifs=motifs,
+        motif_charts=motif_charts(found) if found else None,
+        by_region=motifs.by_region_size(events, found) if found else [],
+        by_proximity=motifs.by_proximity(events, found) if found else [],
+        settings={
+            key: value
+            for key, value in header.items()
+            # The charts show the lists.
+            if not key.startswith(_NOT_SETTINGS) and "," not in value
+        },
+    )
+    return page.encode()

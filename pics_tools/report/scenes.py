@@ -1,0 +1,178 @@
+"""Choosing the events to draw, and collecting the reads and curves around them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pics_tools.errors import DataError
+from pics_tools.genome import POSITION_BITS, Floats, Intervals, Ints, pack
+from pics_tools.mappability.track_use import gaps_for
+from pics_tools.model.counting import strands
+from pics_tools.model.density import t4
+from pics_tools.model.gaps import Gaps
+from pics_tools.report.sources import Ranked, ends_a_read, fitted_profile
+from pics_tools.tables.events import complete_reads
+from pics_tools.tables.header import Header
+from pics_tools.tables.regions import MAX_SPAN, reads_in
+from pics_tools.tables.table import Table
+from pics_tools.tables.track import Track
+
+_BEST, _OTHERS = 4, 2
+_MUCH_MISSING = 0.1
+_POINTS = 500
+
+
+@dataclass
+class Scene:
+    """A stretch of one contig. Pairs of arrays are for the forward and the reverse strand."""
+
+    chrom: str
+    low: int
+    high: int
+    chip: tuple[Ints, Ints]
+    control: tuple[Ints, Ints] | None
+    control_scale: float
+    ranks: Ints  # of the events in view, from 0, left to right
+    mu: Floats
+    se: Floats
+    x: Floats
+    curves: Floats  # [event, strand, x] in 5' ends a bp
+    background: float
+    gaps: list[Ints]  # each strand's rows of start and end
+    motifs: Ints
+    fitted: tuple[int, int] | None  # the paper's model sees only the reads inside the region
+
+
+class _NewWarningsOnly(Header):
+    """pics-fit has already logged what it found wrong with the track."""
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings():
+            super().warn(text)
+
+
+def choose(events: Ranked) -> dict[str, list[Ints]]:
+    """Group the events by region, and pick regions for each kind of picture."""
+    if not len(events):
+        return {}
+    region = pack(events.contig, events.table.positions("region_start"))
+    order = np.argsort(region, kind="stable")
+    _, first, size = np.unique(region[order], return_index=True, return_counts=True)
+    best, second = order[first], order[np.minimum(first + 1, len(order) - 1)]
+    alone = events.region_events[best] == 1
+    hidden = np.maximum.reduceat(events.table.amounts("missing", 0)[order], first)
+    taken = np.zeros(len(first), bool)
+
+    def pick(eligible: np.ndarray, badness: np.ndarray, most: int) -> list[Ints]:
+        found = np.flatnonzero(eligible & ~taken)
+        found = found[np.argsort(badness[found], kind="stable")[:most]]
+        taken[found] = True
+        return [order[first[i] : first[i] + size[i]] for i in found]
+
+    # Crowded regions score well as wholes, but show least about any one event.
+    crowding = (events.region_events[best] > 3) * len(events)
+    chosen = {
+        "single": pick(alone, best, _BEST),
+        "multiple": pick(size > 1, second + crowding, _BEST),
+        "hidden": pick(hidden >= _MUCH_MISSING, best, _OTHERS),
+        "weakest": pick(size == 1, -best, _OTHERS),
+    }
+    return {kind: groups for kind, groups in chosen.items() if groups}
+
+
+class Stage:
+    """Makes scenes from the tables of one run."""
+
+    def __init__(
+        self, events: Ranked, regions: Table, track: Track | None, motifs: Intervals | None
+    ) -> None:
+        self.events, self.motifs = events, motifs
+        self.regions = regions.take(~regions.swapped())
+        self.header = _NewWarningsOnly(events.header, events.header.source)
+        self.gaps = Gaps()
+        self.names, self.contig = self.regions["chrom"].labels()
+        if track is not None:
+            self.names = list(dict.fromkeys([*self.names, *regions["chrom"].labels()[0]]))
+            self.gaps = gaps_for(track, "given to --mappability", self.names, self.header)
+        self.bounds = self.regions.positions("start"), self.regions.positions("end")
+        self.profile = fitted_profile(events.header)
+
+    def _region(self, event: Table) -> tuple[Table, int]:
+        chrom = event["chrom"][0]
+        start, end = (int(event.positions(f"region_{side}")[0]) for side in ("start", "end"))
+        contig = self.names.index(chrom) if chrom in self.names else -1
+        rows = (self.contig == contig) & (self.bounds[0] == start) & (self.bounds[1] == end)
+        if not rows.any():
+            raise DataError(
+                f"{self.regions.header.source} lacks the region {chrom}:{start}-{end} of an event "
+                f"in {event.header.source}; give --regions the table that pics-fit read"
+            )
+        return self.regions.take(np.flatnonzero(rows)[:1]), contig
+
+    def _curves(self, events: Table, x: Floats) -> Floats:
+        distance = x - events.numbers("mu")[:, None]
+        if self.profile is None:
+            half = events.numbers("delta")[:, None] / 2
+            sigma = [np.maximum(events.amounts(f"sigma_{s}"), 0.5)[:, None] for s in "fr"]
+            shapes = [t4(distance + half, sigma[0]), t4(distance - half, sigma[1])]
+        else:
+            known = self.profile.distances, self.profile.density
+            shapes = [np.interp(sign * distance, *known, left=0, right=0) for sign in (-1, 1)]
+        ends = complete_reads(events) * ends_a_read(events.header) / 2
+        return ends[:, None, None] * np.stack(shapes, axis=1)
+
+    def _reach(self, events: Table) -> float:
+        if self.profile is not None:
+            return max(1.7 * self.profile.width, 40)
+        sigma = np.maximum(events.amounts("sigma_f"), events.amounts("sigma_r"))
+        return max(float((np.abs(events.numbers("delta")) / 2 + 3.5 * sigma).max()), 40)
+
+    def scene(self, ranks: Ints) -> Scene:
+        """Show the events of one region, with any others that fall into view."""
+        events = self.events
+        own = events.table.take(ranks)
+        region, contig = self._region(own)
+        first, last = region.positions("span_start"), region.positions("span_end")
+        mu, reach, span = events.mu[ranks], self._reach(own), last - first
+        region.require("span_end", (span > 0) & (span <= MAX_SPAN), "the end of a span")
+        low = int(np.clip(mu.min() - reach, first[0], last[0] - 1))
+        high = int(np.clip(mu.max() + reach, low + 1, last[0]))
+
+        def ends(sample: str) -> tuple[Ints, Ints]:
+            both = (x + first[0] for x in strands(reads_in(region, sample, span)))
+            forward, reverse = (x[(low <= x) & (x < high)] for x in both)
+            return forward, reverse
+
+        def pieces(start: Ints, end: Ints, index: int) -> Ints:
+            base = index << POSITION_BITS
+            inside = (start < base + high) & (end > base + low)
+            return np.stack([start[inside], end[inside]], axis=1) - base
+
+        here = int(events.contig[ranks[0]])
+        near = (events.contig == here) & (low - reach < events.mu) & (events.mu < high + reach)
+        shown = np.flatnonzero(near)
+        shown = shown[np.argsort(events.mu[shown], kind="stable")]
+        x = np.linspace(low, high, _POINTS)
+        header, motifs = events.header, self.motifs
+        sizes = [max(header.number(f"{sample}.reads", 1), 1) for sample in ("chip", "control")]
+        flank = region.amounts("flank_rate")[0] / 2000 * ends_a_read(header)
+        start, end = (int(region.positions(side)[0]) for side in ("start", "end"))
+        return Scene(
+            fitted=(start, end) if self.profile is None else None,
+            chrom=events.names[here],
+            low=low,
+            high=high,
+            chip=ends("chip"),
+            control=ends("control") if "control_forward" in region else None,
+            control_scale=header.number("score.scale_factor", sizes[0] / sizes[1]),
+            ranks=shown,
+            mu=events.mu[shown],
+            se=np.nan_to_num(events.se[shown]),
+            x=x,
+            curves=self._curves(events.table.take(shown), x),
+            background=0 if self.profile is None else flank,
+            gaps=[pieces(s.start, s.end, contig) for s in (self.gaps.forward, self.gaps.reverse)],
+            motifs=pieces(motifs.start, motifs.end, here) if motifs else np.empty((0, 2), np.int64),
+        )

@@ -1,0 +1,74 @@
+"""The folder of `pics-call --outdir`: the table, and everything that is made from it."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable
+from functools import cache, partial
+
+from pics_tools.contigs import match_names
+from pics_tools.errors import DataError
+from pics_tools.formats.folder import discard
+from pics_tools.report import Report, Sources
+from pics_tools.report.sources import Ranked
+from pics_tools.steps.export import export
+
+log = logging.getLogger(__name__)
+
+TABLE = "events.tsv"
+_TRACKS = {
+    "peaks.narrowPeak": "narrowpeak",
+    "summits.bed": "summits",
+    "neighbourhoods.bed": "neighbourhoods",
+    "density.bw": "bigwig",
+}
+_MULTIQC, _PAGE = "pics_mqc.json", "report.html"
+_DERIVED = (*_TRACKS, _MULTIQC, _PAGE)
+
+
+def result_paths(folder: str) -> list[str]:
+    return [os.path.join(folder, name) for name in (TABLE, *_DERIVED)]
+
+
+def discard_derived(folder: str) -> None:
+    for name in _DERIVED:
+        discard(os.path.join(folder, name))
+
+
+def _drop_foreign_motifs(sources: Sources) -> list[str]:
+    """Motifs of another genome are an error, but one that need not cost the report."""
+    if sources.motifs is not None:
+        try:
+            names = Ranked.of(sources).names
+            if not set(names) & set(sources.motifs.names):
+                match_names(names, sources.motifs.names, "the ChIP sample", "the motif file")
+        except DataError as error:
+            sources.motifs = None
+            sources.events.header.warn("the report leaves out the motifs, which fit no contig")
+            return [str(error)]
+    return []
+
+
+def write_derived(folder: str, sources: Sources) -> None:
+    """Write every file that can be written, and then fail if one could not."""
+    failures = _drop_foreign_motifs(sources)
+    report = cache(partial(Report, sources))
+    writers: dict[str, Callable[[str], None]] = {
+        name: partial(export, sources.events, form) for name, form in _TRACKS.items()
+    }
+    writers[_MULTIQC] = lambda path: report().write_multiqc(path)
+    writers[_PAGE] = lambda path: report().write_page(path)
+    for name, write in writers.items():
+        try:
+            write(os.path.join(folder, name))
+        except DataError as error:
+            failures.append(str(error))
+        except Exception as error:  # a drawing library can fail in any way
+            failures.append(f"cannot make {name}: {type(error).__name__}: {error}")
+    if failures:
+        raise DataError(
+            f"{'; '.join(dict.fromkeys(failures))}. The events are complete in "
+            f"{os.path.join(folder, TABLE)}, which pics-export and pics-report can read"
+        )
+    log.info("wrote the events, tracks and %s", os.path.join(folder, _PAGE))

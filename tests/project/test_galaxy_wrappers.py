@@ -1,0 +1,183 @@
+"""Hold the Galaxy forms against the parsers, through the command lines that they produce."""
+
+import importlib
+import math
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+pytest.importorskip("galaxy.util.template", reason="the templates need galaxy-util[template]")
+
+from galaxy_forms import TOOLS, Form, choices, name_of
+
+from pics_tools import __version__
+from pics_tools.cli._common import Number
+from pics_tools.settings import DEFAULT_MIN_MAPQ, PAPER
+
+ROOT = Path(__file__).resolve().parents[2]
+EXECUTABLES = sorted(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"])
+JOB = {"GALAXY_SLOTS": "7", "GALAXY_MEMORY_MB": "10000"}
+HOSTILE = [
+    "a'; touch pwned; echo '",
+    '"; touch pwned; echo "',
+    "$(touch pwned) `touch pwned`",
+    "a\ntouch pwned",
+    "--output=pwned",
+    "../../pwned",
+    "..",
+    "* β \\",
+    "x" * 400,
+]
+
+
+@pytest.fixture(params=EXECUTABLES)
+def form(request, tmp_path):
+    return Form(request.param, tmp_path)
+
+
+@pytest.fixture
+def parser(form):
+    module = f"pics_tools.cli.{form.executable.removeprefix('pics-')}"
+    return importlib.import_module(module).build_parser()
+
+
+def fields(form, parser, *kinds):
+    """Each field of these types that names an option, with the parser's action for it."""
+    named = (param for param in form.params if param.get("argument"))
+    pairs = [(param, parser._option_string_actions[param.get("argument")]) for param in named]
+    return [(param, action) for param, action in pairs if param.get("type") in kinds]
+
+
+def opening_number(param):
+    return float(param.get("value")) if param.get("value") else None
+
+
+def entries(param):
+    if param.get("type") == "select":
+        return choices(param) or [None]
+    if param.get("type") in ("integer", "float"):
+        return [param.get("min"), param.get("max")]
+    return [f"/galaxy files/other {name_of(param)}"]
+
+
+def every_call(form, parser):
+    for param in form.params:
+        for entry in entries(param):
+            yield parser.parse_args(form.arguments(param, entry, **JOB))
+
+
+def test_there_is_a_wrapper_for_each_executable_and_no_other():
+    assert sorted(path.stem.replace("_", "-") for path in TOOLS.glob("pics_*.xml")) == EXECUTABLES
+
+
+def test_the_wrapper_requires_this_release(form):
+    required = [(item.text, item.get("version")) for item in form.tool.iter("requirement")]
+    assert required == [("pics-tools", __version__)]
+    assert form.tool.findtext("version_command") == f"{form.executable} --version"
+
+
+def leaves(state):
+    for name, value in state.items():
+        yield from leaves(value) if isinstance(value, dict) else [(name, value)]
+
+
+@pytest.mark.parametrize("name", ["with_control", "chip_alone"])
+def test_the_workflows_keep_the_versions_and_defaults_of_the_forms(name, tmp_path):
+    workflow = yaml.safe_load((TOOLS.parent / "workflows" / f"{name}.gxwf.yml").read_text())
+    inputs = workflow["inputs"]
+    for step in workflow["steps"].values():
+        form = Form(step["tool_id"].replace("_", "-"), tmp_path / step["tool_id"])
+        assert step["tool_version"] == form.tool.get("version")
+        state = dict(leaves(step["state"]))
+        state |= {k: inputs[v].get("default") for k, v in step["in"].items() if v in inputs}
+        for param in form.params:
+            if param.get("type") in ("integer", "float") and name_of(param) in state:
+                assert state[name_of(param)] == opening_number(param), name_of(param)
+
+
+def test_the_form_reaches_every_option_and_choice(form, parser):
+    calls = list(every_call(form, parser))
+    for action in parser._actions:
+        # pics-call writes its events into --outdir.
+        if action.dest in ("help", "version", "quiet") or (
+            action.dest == "output" and form.executable == "pics-call"
+        ):
+            continue
+        seen = [getattr(call, action.dest) for call in calls]
+        assert any(value != action.default for value in seen), action.dest
+        # Where there is no table to inherit from, leaving the preset out chooses "default".
+        if action.dest == "preset" and "input table" not in action.help:
+            seen.append("default")
+        assert set(action.choices or []) <= {str(value) for value in seen}, action.dest
+
+
+def test_an_untouched_form_means_the_defaults(form, parser):
+    given = vars(parser.parse_args(form.arguments()))
+    changed = {name for name, value in given.items() if value != parser.get_default(name)}
+    files = {"table", "input", "chip", "control", "output", "outdir"}
+    own = {"pics-mappability": {"read_length", "input_type"}, "pics-report": {"title"}}
+    assert changed - files == {"threads", *own.get(form.executable, ())}
+
+
+def test_the_job_sets_the_threads_and_memory(form, parser):
+    given = parser.parse_args(form.arguments(**JOB))
+    assert given.threads == 7
+    if "max_memory" in given:
+        assert 8 < given.max_memory < 10
+
+
+def test_numbers_have_the_type_bounds_and_default_of_their_option(form, parser):
+    for param, action in fields(form, parser, "integer", "float"):
+        assert isinstance(action.type, Number)
+        assert param.get("type") == {int: "integer", float: "float"}[action.type.kind], action.dest
+        bounds = float(param.get("min")), float(param.get("max", math.inf))
+        assert bounds == (action.type.low, action.type.high), action.dest
+        assert opening_number(param) == action.default, action.dest
+
+
+def test_each_field_sets_its_own_option(form, parser):
+    for param, action in fields(form, parser, "integer", "float", "data", "text", "boolean"):
+        for entry in entries(param):
+            given = getattr(parser.parse_args(form.arguments(param, entry)), action.dest)
+            if param.get("type") == "boolean":
+                assert given, action.dest
+            else:
+                assert given == (action.type or str)(entry), action.dest
+
+
+def test_the_help_quotes_the_constants_in_force(form, parser):
+    for param, action in fields(form, parser, "integer", "float"):
+        text = param.get("help", "")
+        assert re.findall(r"paper: (\d+)", text) == (
+            [str(PAPER[action.dest])] if action.dest in PAPER else []
+        )
+        assert ("If empty: learned" in text) == ("default: learned" in action.help), action.dest
+        if action.dest == "min_mapq":
+            assert f"If empty: {DEFAULT_MIN_MAPQ}." in text
+
+
+def test_the_help_explains_every_documented_column(tmp_path):
+    events = (ROOT / "docs" / "tables.md").read_text().split("## Events")[1].split("\n## ")[0]
+    first_cells = "".join(re.findall(r"^\| (`.*?) \|", events, re.MULTILINE))
+    documented = set(re.findall(r"`(\w+)`", first_cells)) - {"reason"}
+    bold = re.findall(r"^- \*\*(.*?)\*\*", Form("pics-call", tmp_path).tool.findtext("help"), re.M)
+    assert "se_mu" in documented
+    assert documented <= set(", ".join(bold).split(", "))
+
+
+@pytest.mark.parametrize("text", HOSTILE, ids=range(len(HOSTILE)))
+def test_names_and_text_stay_out_of_the_shell(form, parser, text):
+    for param in form.params:
+        if param.get("type") not in ("data", "text"):
+            continue
+        entry = text if param.get("type") == "text" else entries(param)[0]
+        arguments = form.arguments(param, entry, dataset_name=text)
+        given = parser.parse_args(arguments)
+        assert not list(form.folder.rglob("pwned"))
+        assert len(arguments) == len(form.arguments(param, entries(param)[0]))
+        assert getattr(given, "title", text) == text
+        for link in [*getattr(given, "chip", []), *getattr(given, "control", [])]:
+            assert re.fullmatch(r"(chip|control)\d/[\w-][\w.-]{0,99}", link, re.ASCII)

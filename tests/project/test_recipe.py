@@ -1,0 +1,124 @@
+"""The conda recipe against Bioconda's rules and the other places that state the same facts."""
+
+import hashlib
+import io
+import re
+import subprocess
+import sys
+import tarfile
+import tomllib
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from recipe import on_pypi, render
+
+from pics_tools import __version__
+
+ROOT = Path(__file__).resolve().parents[2]
+FOLDER = ROOT / "recipes" / "pics-tools"
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+PROJECT = PYPROJECT["project"]
+
+# Neither Jinja nor YAML notices a misspelt key.
+KEYS = {
+    "package": {"name", "version"},
+    "source": {"url", "sha256"},
+    "build": {"number", "skip", "script", "entry_points", "run_exports"},
+    "requirements": {"build", "host", "run"},
+    "test": {"source_files", "imports", "commands"},
+    "about": {"home", "license", "license_family", "license_file", "summary"},
+    "extra": {"additional-platforms"},
+}
+
+
+@pytest.fixture(scope="module")
+def recipe():
+    return render(FOLDER)
+
+
+def test_name_and_version_agree_with_the_package(recipe):
+    assert recipe["package"] == {"name": PROJECT["name"], "version": __version__}
+    assert FOLDER.name == PROJECT["name"]
+
+
+def test_galaxy_requires_this_package(recipe):
+    macros = ElementTree.parse(ROOT / "galaxy" / "tools" / "macros.xml")
+    assert macros.findtext("token[@name='@TOOL_VERSION@']") == recipe["package"]["version"]
+    required = {item.text: item.get("version") for item in macros.iter("requirement")}
+    assert required == {recipe["package"]["name"]: "@TOOL_VERSION@"}
+
+
+def test_dependencies_agree_with_pyproject(recipe):
+    run, host = (on_pypi(recipe["requirements"][stage]) for stage in ("run", "host"))
+    # Conda has no package of deflate, without which BAM is inflated by isal.
+    assert sorted(run) == sorted(d for d in PROJECT["dependencies"] if not d.startswith("deflate"))
+    assert sorted(host) == sorted(["pip", *PYPROJECT["build-system"]["requires"]])
+
+
+def test_only_unsupported_pythons_are_skipped():
+    oldest = PROJECT["requires-python"].removeprefix(">=").replace(".", "")
+    skips = re.findall(r"skip: true +# \[(.*)\]", (FOLDER / "meta.yaml").read_text())
+    assert skips == [f"py < {oldest}"]
+
+
+def test_every_executable_is_installed_and_run(recipe):
+    scripts = PROJECT["scripts"]
+    assert dict(line.split(" = ") for line in recipe["build"]["entry_points"]) == scripts
+    assert {command.split()[0] for command in recipe["test"]["commands"]} == set(scripts)
+    assert set(re.findall(r"pics-\w+", (FOLDER / "run_test.sh").read_text())) == set(scripts)
+
+
+def test_biocondas_rules_for_a_compiled_package(recipe):
+    assert {section: set(keys) for section, keys in recipe.items()} == KEYS
+    requirements = recipe["requirements"]
+    assert requirements["build"] == ["compiler_c", "stdlib_c"]
+    pin = "x.x" if __version__.startswith("0.") else "x"
+    assert recipe["build"]["run_exports"] == [f"{PROJECT['name']} {pin}"]
+    for stage in ("host", "run"):
+        assert "python" in requirements[stage]
+        for requirement in requirements[stage]:
+            assert re.fullmatch(r"[a-z0-9-]+( >=[\d.]+)?", requirement)
+    names = {requirement.split()[0] for requirement in requirements["run"]}
+    assert not names & {"setuptools", "cython", "matplotlib"}
+    about = recipe["about"]
+    assert len(about["summary"]) <= 120
+    assert about["license"] == PROJECT["license"]
+    assert [about["license_file"]] == PROJECT["license-files"]
+
+
+def release(folder, *arguments, version=__version__):
+    sdist = folder / "release.tar.gz"
+    metadata = f"Name: pics-tools\nVersion: {version}\n".encode()
+    member = tarfile.TarInfo(f"pics_tools-{version}/PKG-INFO")
+    member.size = len(metadata)
+    with tarfile.open(sdist, "w:gz") as archive:
+        archive.addfile(member, io.BytesIO(metadata))
+    script = [sys.executable, ROOT / "scripts" / "release.py", "--sdist", sdist, "--outdir", folder]
+    return subprocess.run([*script, *arguments], capture_output=True, text=True)
+
+
+def test_a_release_fills_in_the_addresses_and_checksum(tmp_path):
+    url, home = "https://example.org/get?file=a.tar.gz&b=1#c", "https://example.org/"
+    assert release(tmp_path, url, "--home", home).returncode == 0
+    written = tmp_path / "recipes" / "pics-tools"
+    checksum = hashlib.sha256((tmp_path / "release.tar.gz").read_bytes()).hexdigest()
+    assert render(written)["source"] == {"url": url, "sha256": checksum}
+    assert render(written)["about"]["home"] == home
+    assert not re.search("@[A-Z0-9_]+@", (written / "meta.yaml").read_text())
+    assert (written / "run_test.sh").read_text() == (FOLDER / "run_test.sh").read_text()
+
+
+@pytest.mark.parametrize(
+    ("url", "version", "message"),
+    [
+        ("example.org/a.tar.gz", __version__, "is not a plain"),
+        ("https://example.org/{{ version }}.tar.gz", __version__, "is not a plain"),
+        ("https://example.org/a.tar.gz", "0.0.0", "is pics-tools 0.0.0"),
+    ],
+)
+def test_a_wrong_release_writes_no_recipe(tmp_path, url, version, message):
+    done = release(tmp_path, url, version=version)
+    assert done.returncode != 0
+    assert message in done.stderr
+    assert not (tmp_path / "recipes").exists()

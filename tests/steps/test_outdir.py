@@ -1,0 +1,99 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from executables import TEST_DATA, rows, run
+
+from pics_tools.cli import call
+from pics_tools.report import page
+
+READS = [TEST_DATA / "chip.bam", "-c", TEST_DATA / "control.bam"]
+MOTIFS = ["--motifs", TEST_DATA / "motifs.bed"]
+TRACKS = {
+    "peaks.narrowPeak": "narrowpeak",
+    "summits.bed": "summits",
+    "neighbourhoods.bed": "neighbourhoods",
+    "density.bw": "bigwig",
+}
+FILES = {*TRACKS, "events.tsv", "report.html", "pics_mqc.json"}
+
+
+def test_the_folder_holds_what_the_separate_tools_write(tmp_path):
+    out = tmp_path / "new" / "results"
+    assert run("pics-call", *READS, *MOTIFS, "--outdir", out).stdout == b""
+    assert set(os.listdir(out)) == FILES
+    events = run("pics-call", *READS).stdout
+    assert (out / "events.tsv").read_bytes() == events
+    for name, form in TRACKS.items():
+        assert (out / name).read_bytes() == run(
+            "pics-export", "--format", form, stdin=events
+        ).stdout
+    run("pics-segment", *READS, "-o", tmp_path / "regions")
+    options = "--regions", tmp_path / "regions", "--title", "test-data", *MOTIFS
+    report = run("pics-report", *options, "--multiqc", tmp_path / "json", stdin=events).stdout
+    assert (out / "report.html").read_bytes() == report
+    assert (out / "pics_mqc.json").read_bytes() == (tmp_path / "json").read_bytes()
+
+
+def test_no_events_and_a_second_output(tmp_path):
+    done = run("pics-call", *READS, "--min-reads", 99999, "--outdir", tmp_path, "-o", "-")
+    assert set(os.listdir(tmp_path)) == FILES
+    assert done.stdout == (tmp_path / "events.tsv").read_bytes() and not rows(done.stdout)
+    assert "No binding sites were found" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "message"),
+    [
+        (["--motifs", "summits.bed"], 2, "add --outdir"),
+        (["--outdir", "summits.bed"], 1, "it is a file"),
+        (["--outdir", "summits.bed/below"], 1, "cannot write into"),
+        (["--outdir", "out", "--motifs", "absent"], 1, "absent"),
+        (["--outdir", ".", "--motifs", "summits.bed"], 2, "also an input"),
+        (["--outdir", ".", "-o", "report.html"], 2, "two outputs"),
+    ],
+)
+def test_wrong_calls_fail_before_the_reads_are_read(tmp_path, options, status, message):
+    shutil.copy(TEST_DATA / "motifs.bed", tmp_path / "summits.bed")
+    (line,) = run("pics-call", *READS, *options, cwd=tmp_path, status=status).stderr.splitlines()
+    assert message in line and os.listdir(tmp_path) == ["summits.bed"]
+
+
+def test_a_failure_while_drawing_loses_only_the_page(tmp_path, monkeypatch, capfd):
+    def fail(_):
+        raise RuntimeError("no fonts")
+
+    monkeypatch.setattr(page, "experiment_charts", fail)
+    (tmp_path / "report.html").write_text("of an earlier run")
+    assert call.main([*map(str, READS), "-q", "--outdir", str(tmp_path)]) == 1
+    assert set(os.listdir(tmp_path)) == FILES - {"report.html"}
+    assert (tmp_path / "events.tsv").read_bytes() == run("pics-call", *READS).stdout
+    (line,) = capfd.readouterr().err.splitlines()
+    assert "no fonts" in line and "The events are complete" in line
+
+
+def test_motifs_of_another_genome_fail_but_cost_no_file(tmp_path):
+    (tmp_path / "motifs").write_text("scaffold\t1\t9\n")
+    done = run("pics-call", *READS, "--motifs", "motifs", "--outdir", "out", cwd=tmp_path, status=1)
+    assert "no contig in common" in done.stderr
+    assert set(os.listdir(tmp_path / "out")) == FILES
+    assert "leaves out the motifs" in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_without_outdir_nothing_for_the_report_is_imported():
+    script = (
+        "import sys; from pics_tools.cli.call import main; status = main(sys.argv[1:]);"
+        "print(status, {'matplotlib', 'jinja2'} & set(sys.modules))"
+    )
+    words = [sys.executable, "-c", script, *READS, "-o", os.devnull]
+    assert subprocess.run(words, capture_output=True, text=True).stdout == "0 set()\n"
+
+
+def test_the_reports_settings_leave_out_the_lists_that_its_charts_show(tmp_path):
+    run("pics-call", TEST_DATA / "chip.bam", "--outdir", tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert "<td>learned.profile_step</td>" in page
+    assert "<td>learned.profile</td>" not in page
+    assert "<td>filter.delta_counts</td>" not in page

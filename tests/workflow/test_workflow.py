@@ -1,0 +1,103 @@
+"""The Snakemake workflow, run on this machine."""
+
+import json
+import os
+import shutil
+import subprocess
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from executables import TEST_DATA, command, rows, run
+
+WORKFLOW = Path(__file__).resolve().parents[2] / "workflow"
+GENOME = TEST_DATA / "genome.fa.gz"
+
+pytestmark = pytest.mark.skipif(not find_spec("snakemake"), reason="Snakemake is not installed")
+
+
+def snakemake(folder, *config, status=0):
+    arguments = ["--snakefile", WORKFLOW / "Snakefile", "--cores", 2, "--config", *config]
+    done = subprocess.run(
+        command("snakemake", *arguments),
+        cwd=folder,
+        env=os.environ | {"XDG_CACHE_HOME": str(folder / ".cache")},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert done.returncode == status, done.stdout
+    return done.stdout
+
+
+def stamps(folder, pattern):
+    return {path: path.stat().st_mtime_ns for path in folder.glob(pattern)}
+
+
+def test_the_example_gives_the_rows_of_pics_call_from_one_track(tmp_path):
+    config = [f"samples={WORKFLOW / 'example.tsv'}", f"genome={GENOME}", "read_length=36"]
+    assert snakemake(tmp_path, *config).count("rule mappability:") == 1
+    (track,) = (tmp_path / "results" / "mappability").iterdir()
+    control = ["-c", TEST_DATA / "control.bam"]
+    for sample, reads in {
+        "with_control": [TEST_DATA / "chip.bam", *control],
+        "from_bed": [TEST_DATA / "chip.bed.gz", *control],
+        "chip_alone": [TEST_DATA / "chip.bam"],
+    }.items():
+        events = rows(tmp_path / "results" / "samples" / sample / "events.tsv")
+        assert any(float(event["missing"]) > 0 for event in events)
+        assert events == rows(run("pics-call", *reads, "--mappability", track).stdout)
+
+
+def test_a_failed_sample_spares_the_others_and_the_run_resumes(tmp_path):
+    whole = (TEST_DATA / "chip.bam").read_bytes()
+    (tmp_path / "cut.bam").write_bytes(whole[:20000])
+    (tmp_path / "good.bam").write_bytes(whole)
+    (tmp_path / "sheet.csv").write_text("sample,chip,control\nbad,cut.bam,\ngood,good.bam,\n")
+    config = ["samples=sheet.csv", f"genome={GENOME}", "read_length=36"]
+    results = tmp_path / "results"
+
+    assert "cut.bam is truncated" in snakemake(tmp_path, *config, status=1)
+    assert not (results / "samples" / "bad" / "events.tsv").exists()
+    finished = stamps(results, "samples/good/*") | stamps(results, "mappability/*")
+    assert results / "samples" / "good" / "events.tsv" in finished
+
+    (tmp_path / "cut.bam").write_bytes(whole)
+    snakemake(tmp_path, *config)
+    assert finished == stamps(results, "samples/good/*") | stamps(results, "mappability/*")
+    bad, good = (rows(results / "samples" / name / "events.tsv") for name in ("bad", "good"))
+    assert bad == good != []
+    assert "Nothing to be done" in snakemake(tmp_path, *config)
+
+
+def test_names_stay_text_and_changed_options_take_effect(tmp_path):
+    odd, title = "it's (a); touch ran & b*", "../$(touch ran) `touch ran` {x}"
+    for source, name in [("chip.bam", f"-{odd}"), ("control.bam", odd), ("genome.fa.gz", "g >ran")]:
+        shutil.copy(TEST_DATA / source, tmp_path / name)
+    (tmp_path / "sheet.tsv").write_text(f"sample\tchip\tcontrol\n{title}\t-{odd}\t{odd}\n")
+    config = ["samples=sheet.tsv", "genome=g >ran", "read_length=36", f"outdir=out {odd}"]
+    table = tmp_path / f"out {odd}" / "samples" / "touch_ran_touch_ran_x" / "events.tsv"
+
+    snakemake(tmp_path, *config)
+    assert not list(tmp_path.rglob("ran"))
+    assert list(json.loads(table.with_name("pics_mqc.json").read_text())["data"]) == [title]
+    before = rows(table)
+    snakemake(tmp_path, *config, "options=--max-se 4")
+    assert 0 < len(rows(table)) < len(before)
+
+
+def test_a_failed_report_keeps_the_table_and_is_not_taken_for_done(tmp_path):
+    (tmp_path / "foreign.bed").write_text("scaffold9\t10\t20\n")
+    (tmp_path / "sheet.csv").write_text(f"sample,chip,control\na,{TEST_DATA}/chip.bam,\n")
+    config = ["samples=sheet.csv", "motifs=foreign.bed"]
+    snakemake(tmp_path, *config, status=1)
+    assert rows(tmp_path / "results" / "samples" / "a" / "events.tsv")
+    assert "rule call:" in snakemake(tmp_path, *config, "--dry-run")
+
+
+def test_a_bad_sheet_stops_before_any_job(tmp_path):
+    (tmp_path / "sheet.csv").write_text(f"sample,chip,control\na,{TEST_DATA}/chip.bam,\nb,b.bam,\n")
+    output = snakemake(tmp_path, "samples=sheet.csv", status=1)
+    assert "error: sheet.csv, line 3: the chip file 'b.bam' does not exist" in output
+    assert "Traceback" not in output
+    assert not (tmp_path / "results").exists()
