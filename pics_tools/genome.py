@@ -57,6 +57,7 @@ class Library:
     pair_length: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
     read_length: int = 0  # the commonest; 0 if the input does not tell
     dropped: dict[str, int] = field(default_factory=dict)  # records by reason
+    warnings: list[str] = field(default_factory=list)  # doubts about how the files were taken
 
     @property
     def size(self) -> int:

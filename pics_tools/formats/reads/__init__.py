@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 import os
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from pics_tools.formats.reads.reference import read_lengths
 from pics_tools.formats.streams import describe, open_raw
 from pics_tools.genome import MAX_POSITION, Contigs, Intervals, Ints, Library, pack
 
-__all__ = ["read_libraries"]
+__all__ = ["read_libraries", "stream_libraries"]
 
 log = logging.getLogger(__name__)
 
@@ -67,6 +69,8 @@ def read_libraries(
     reference: str | None = None,
     min_mapq: int = 1,
     exclude: str | None = None,
+    layout: str = "auto",
+    first_mates: bool = False,
     threads: int = 1,
 ) -> tuple[Contigs, list[Library]]:
     """Pool each list of paths into one library; an empty list gives an empty library.
@@ -108,3 +112,9 @@ def read_libraries(
             _drop(library, _label(sample), excluded, "in --exclude regions")
         libraries.append(library)
     return contigs, libraries
+
+
+def stream_libraries(samples: list[list[str]], **options: Any) -> Iterator[tuple[Contigs, Library]]:
+    contigs, libraries = read_libraries(samples, **options)
+    while libraries:
+        yield contigs, libraries.pop(0)
