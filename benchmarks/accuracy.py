@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import json
 import shlex
 import subprocess
 import sys
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from measure import figures
+from plant import plant
+from public_data import add_data_option
+from simulate import simulate
 
 PICS_CALL = Path(sys.executable).with_name("pics-call")
 MOTIF_FIGURES = ("within_50", "mean_distance", "coverage_95")
@@ -21,76 +26,85 @@ class Case:
     name: str
     chip: list[Path]
     control: list[Path]
-    measure: list[object]  # the arguments of measure.py, without the calls
+    against: str
+    reference: Path
     figures: tuple[str, ...]
     macs3: str | None
     options: list[object] = field(default_factory=list)
+    top: int = 500
 
 
-def call(*command: object) -> str:
+def call(*command: object) -> None:
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"{shlex.join(done.args)}\n{done.stderr}")
-    return done.stdout
 
 
-def real_cases(data: Path) -> list[Case]:
-    def case(name: str, folder: str, chip: str, control: str, top: int, macs3: str) -> Case:
-        files = [sorted((data / folder).glob(pattern)) for pattern in (chip, control)]
-        measure = ["motifs", data / folder / "motifs.bed.gz", "--top", top]
-        return Case(name, *files, measure, MOTIF_FIGURES, f"{macs3} -q 0.5", ["--max-fdr", 1])
+def absent(name: str, *paths: Path) -> bool:
+    missing = [path for path in paths if not path.exists()]
+    if missing:
+        print(f"{name}: left out, for want of {missing[0]}; see docs/data.md", file=sys.stderr)
+    return bool(missing)
 
+
+def real_cases(data: Path) -> Iterator[Case]:
     exo = "-g 1.2e7 --nomodel --extsize 30 --shift -5 --keep-dup all --call-summits"
-    return [
-        case("CTCF", "ctcf_chr22", "chip.bed.gz", "control.bed.gz", 500, "-g 3.5e7"),
-        case(
-            "CTCF, pairs", "ctcf_chr22", "chip.bedpe*", "control.bedpe*", 500, "-g 3.5e7 -f BEDPE"
-        ),
-        case("Reb1 ChIP-exo", "reb1_yeast", "chip.bed.gz", "none", 500, exo),
-        case("GAF", "gaf_fly", "ip_*.bam", "input_*.bam", 30, "-g 2e6 --nomodel --extsize 150"),
-    ]
+    for name, folder, chip, control, top, macs3 in [
+        ("CTCF", "ctcf_chr22", "chip.bed.gz", "control.bed.gz", 500, "-g 3.5e7"),
+        ("CTCF, pairs", "ctcf_chr22", "chip.bedpe*", "control.bedpe*", 500, "-g 3.5e7 -f BEDPE"),
+        ("Reb1 ChIP-exo", "reb1_yeast", "chip.bed.gz", "none", 500, exo),
+        ("GAF", "gaf_fly", "ip_*.bam", "input_*.bam", 30, "-g 2e6 --nomodel --extsize 150"),
+    ]:
+        motifs = data / folder / "motifs.bed.gz"
+        if not absent(name, motifs):
+            files = [sorted((data / folder).glob(pattern)) for pattern in (chip, control)]
+            ranked = f"{macs3} -q 0.5", ["--max-fdr", 1], top
+            yield Case(name, *files, "motifs", motifs, MOTIF_FIGURES, *ranked)
 
 
-def planted_cases(shared: Path, work: Path) -> list[Case]:
-    source = shared / "data" / "ctcf_chr22"
+def folder_for(work: Path, stem: str, options: dict[str, float]) -> Path:
+    return work / "-".join([stem, *(f"{name}{value}" for name, value in options.items())])
 
-    def case(name: str, plant: str, against: str, figure: str, track: bool = False) -> Case:
-        folder = work / plant.strip("-").replace(" ", "")
+
+def planted_cases(data: Path, work: Path) -> list[Case]:
+    sources = [data / "ctcf_chr22" / name for name in ("chip.bed.gz", "motifs.bed.gz")]
+    if absent("Planted sites", *sources):
+        return []
+
+    def case(name: str, against: str, figure: str, track: bool = False, **planted: int) -> Case:
+        folder = folder_for(work, "planted", planted)
         if not (folder / "truth.bed").exists():
-            inputs = (source / "chip.bed.gz", source / "motifs.bed.gz")
-            call(sys.executable, shared / "yardstick" / "plant.py", *inputs, folder, *plant.split())
+            plant(*sources, folder, **planted)
         macs3 = None if track else "-g 1.05e8 --nomodel --extsize 250 --call-summits"
         options: list[object] = ["--mappability", folder / "unmappable.bed"] if track else []
-        measure: list[object] = [against, folder / "truth.bed"]
-        return Case(name, [folder / "chip.bed"], [], measure, (figure,), macs3, options)
+        truth = folder / "truth.bed"
+        return Case(name, [folder / "chip.bed"], [], against, truth, (figure,), macs3, options)
 
     return [
-        *(
-            case(f"Pairs {bp} bp apart", f"--pairs {bp}", "pairs", "resolved")
-            for bp in (100, 150, 200)
-        ),
-        case("Single sites", "--singles", "sites", "split"),
-        case("60 bp gap, no track", "--gaps 60", "sites", "mean_error"),
-        case("60 bp gap, with track", "--gaps 60", "sites", "mean_error", track=True),
+        *(case(f"Pairs {bp} bp apart", "pairs", "resolved", pairs=bp) for bp in (100, 150, 200)),
+        case("Single sites", "sites", "split"),
+        case("60 bp gap, no track", "sites", "mean_error", gaps=60),
+        case("60 bp gap, with track", "sites", "mean_error", track=True, gaps=60),
     ]
 
 
-def simulated_cases(shared: Path, work: Path, seed: int) -> list[Case]:
-    def case(name: str, options: str, figures: tuple[str, ...], control: bool = True) -> Case:
-        folder = work / f"sim{seed}{options.replace(' ', '')}"
+def simulated_cases(work: Path, seed: int) -> list[Case]:
+    def case(name: str, shown: tuple[str, ...], controlled: bool = True, **design: float) -> Case:
+        folder = folder_for(work, f"seed{seed}", design)
         if not (folder / "truth.bed").exists():
-            script = shared / "yardstick" / "simulate.py"
-            call(sys.executable, script, folder, "--seed", seed, *options.split())
-        files = [folder / "chip.bed.gz"], [folder / "control.bed.gz"] * control
+            simulate(folder, seed=seed, **design)
+        files = [folder / "chip.bed.gz"], [folder / "control.bed.gz"] * controlled
         macs3 = "-g 4e7 --nomodel --extsize 200"
-        return Case(name, *files, ["sites", folder / "truth.bed"], figures, macs3)
+        return Case(name, *files, "sites", folder / "truth.bed", shown, macs3)
 
     return [
-        case("Simulated", "", TRUTH_FIGURES),
-        case("Simulated, 1/4 control", "--control 0.25", TRUTH_FIGURES),
-        case("Simulated, 4x control", "--control 4", TRUTH_FIGURES),
-        case("Simulated, no control", "", TRUTH_FIGURES, control=False),
-        case("Simulated, no sites", "--frip 0", ("calls",)),
+        case("Simulated", TRUTH_FIGURES),
+        case("Simulated, 1/4 control", TRUTH_FIGURES, control=0.25),
+        case("Simulated, 4x control", TRUTH_FIGURES, control=4),
+        case("Simulated, 10% of peaks in the control", TRUTH_FIGURES, shared=0.1),
+        case("Simulated, 50% of peaks in the control", TRUTH_FIGURES, shared=0.5),
+        case("Simulated, no control", TRUTH_FIGURES, controlled=False),
+        case("Simulated, no sites", ("calls",), frip=0),
     ]
 
 
@@ -107,16 +121,13 @@ def measure(case: Case, caller: str, args: argparse.Namespace) -> str:
         calls = args.work / f"{stem}.tsv"
         options = ["--preset", caller, "--threads", 1, *case.options, *args.options.split()]
         call(PICS_CALL, *case.chip, *control, "-o", calls, *options)
-    script = args.shared / "yardstick" / "measure.py"
-    found = json.loads(call(sys.executable, script, case.measure[0], calls, *case.measure[1:]))
+    found = figures(case.against, calls, case.reference, case.top)
     return " / ".join(f"{found[name]:g}".replace("nan", "-") for name in case.figures)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--shared", type=Path, default=Path("../shared"), help="holds data/ and yardstick/"
-    )
+    add_data_option(parser)
     parser.add_argument("--work", type=Path, default=Path("build/accuracy"))
     parser.add_argument("--macs3", default="macs3", help="the executable")
     parser.add_argument("--callers", nargs="+", default=["default", "paper", "macs3"])
@@ -125,8 +136,8 @@ def main() -> None:
     parser.add_argument("--options", default="", help="more options for pics-call")
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
-    cases = real_cases(args.shared / "data") + planted_cases(args.shared, args.work)
-    cases += simulated_cases(args.shared, args.work, args.seed)
+    cases = [*real_cases(args.data), *planted_cases(args.data, args.work)]
+    cases += simulated_cases(args.work, args.seed)
 
     def row(case: Case) -> str:
         results = [measure(case, caller, args) for caller in args.callers]

@@ -16,9 +16,10 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import Cost, measure
 from numpy.random import Generator
 from numpy.typing import NDArray
+
+from measuring import Cost, measure
 
 Bases = NDArray[np.uint8]
 

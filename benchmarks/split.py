@@ -1,0 +1,30 @@
+"""Deal the rows of a text file of reads at random into two files."""
+
+from __future__ import annotations
+
+import argparse
+import random
+from pathlib import Path
+
+from measure import open_text
+
+
+def split(reads: Path, first: Path, second: Path, share: float = 0.5, seed: int = 1) -> None:
+    rng = random.Random(seed)
+    with open_text(reads) as rows, open(first, "w") as one, open(second, "w") as other:
+        for row in rows:
+            (one if rng.random() < share else other).write(row)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("reads", type=Path, help="BED or BEDPE, plain or gzipped")
+    parser.add_argument("first", type=Path)
+    parser.add_argument("second", type=Path)
+    parser.add_argument("--share", type=float, default=0.5, help="of the rows that go to the first")
+    parser.add_argument("--seed", type=int, default=1)
+    split(**vars(parser.parse_args()))
+
+
+if __name__ == "__main__":
+    main()
