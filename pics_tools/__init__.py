@@ -1,3 +1,3 @@
 """PICS: Probabilistic Inference for ChIP-seq."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
