@@ -19,7 +19,7 @@ from pics_tools.report import Report, Sources, read_motifs
 from pics_tools.report.drawing import new_figure
 from pics_tools.report.pictures import draw_scene, picture
 from pics_tools.report.scenes import Stage, choose
-from pics_tools.tables.table import read_table
+from pics_tools.tables.text import read_table
 
 
 def main() -> None:

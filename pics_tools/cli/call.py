@@ -21,7 +21,8 @@ from pics_tools.settings import (
 
 if TYPE_CHECKING:
     from pics_tools.steps.fit import FitInputs
-    from pics_tools.tables.table import Table
+    from pics_tools.tables.events import Events
+    from pics_tools.tables.regions import Regions
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -53,7 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Table, Table | None]:
+def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Events, Regions | None]:
     """Return the events, and their regions if the report needs them."""
     from pics_tools.steps.fdr import control_fdr
     from pics_tools.steps.filter import filter_events
@@ -72,9 +73,9 @@ def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Table, Ta
     kept = regions if args.outdir else None
     events = fit(regions, _options.settings_from(args, FitSettings), inputs, args.threads)
     del regions
-    events, _ = filter_events(events, _options.settings_from(args, FilterSettings))
+    events = filter_events(events, _options.settings_from(args, FilterSettings)).kept()
     events = score(events, _options.settings_from(args, ScoreSettings))
-    events, _ = control_fdr(events, None, _options.settings_from(args, FdrSettings))
+    events = control_fdr(events, None, _options.settings_from(args, FdrSettings)).kept
     return events, kept
 
 
@@ -82,7 +83,7 @@ def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: FitI
     from pics_tools.formats.folder import prepare_folder
     from pics_tools.report import Sources, read_motifs, sample_name
     from pics_tools.steps.call import discard_derived, result_paths, write_derived
-    from pics_tools.tables.table import write_table
+    from pics_tools.tables.text import write_table
 
     motifs = read_motifs(args.motifs) if args.motifs else None
     prepare_folder(args.outdir)
@@ -109,7 +110,7 @@ def _call(args: argparse.Namespace) -> None:
     # With --outdir, -o may lie in a folder that is yet to be made.
     check_paths(paths, [] if args.outdir else [args.output])
     from pics_tools.steps.fit import read_fit_inputs
-    from pics_tools.tables.table import write_table
+    from pics_tools.tables.text import write_table
 
     inputs = read_fit_inputs(_options.settings_from(args, FitSettings))
     if args.outdir:

@@ -37,10 +37,10 @@ def _export(args: argparse.Namespace) -> None:
     check_paths([args.table, args.chrom_sizes], [args.output])
     from pics_tools.formats.sizes import read_sizes
     from pics_tools.steps.export import export
-    from pics_tools.tables.table import read_table
+    from pics_tools.tables.text import read_events
 
     sizes = read_sizes(args.chrom_sizes) if args.chrom_sizes else None
-    export(read_table(args.table, "events"), args.format, args.output, sizes)
+    export(read_events(args.table), args.format, args.output, sizes)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -29,14 +29,14 @@ def build_parser() -> argparse.ArgumentParser:
 def _fdr(args: argparse.Namespace) -> None:
     check_paths([args.table, args.null], [args.output or "-", args.curve])
     from pics_tools.steps.fdr import control_fdr
-    from pics_tools.tables.table import read_table, write_table
+    from pics_tools.tables.text import read_events, write_table
 
-    events = read_table(args.table, "events")
-    null = read_table(args.null, "events") if args.null else None
-    kept, curve = control_fdr(events, null, _options.settings_from(args, FdrSettings))
+    events = read_events(args.table)
+    null = read_events(args.null) if args.null else None
+    rated = control_fdr(events, null, _options.settings_from(args, FdrSettings))
     if args.curve:
-        write_table(curve, args.curve)
-    write_table(kept, args.output)
+        write_table(rated.curve(), args.curve)
+    write_table(rated.kept, args.output)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -26,13 +26,13 @@ def build_parser() -> argparse.ArgumentParser:
 def _filter(args: argparse.Namespace) -> None:
     check_paths([args.table], [args.output or "-", args.rejected])
     from pics_tools.steps.filter import filter_events
-    from pics_tools.tables.table import read_table, write_table
+    from pics_tools.tables.text import read_events, write_table
 
     settings = _options.settings_from(args, FilterSettings)
-    kept, rejected = filter_events(read_table(args.table, "events"), settings)
+    filtered = filter_events(read_events(args.table), settings)
     if args.rejected:
-        write_table(rejected, args.rejected)
-    write_table(kept, args.output)
+        write_table(filtered.rejected(), args.rejected)
+    write_table(filtered.kept(), args.output)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -25,11 +25,11 @@ def build_parser() -> argparse.ArgumentParser:
 def _fit(args: argparse.Namespace) -> None:
     check_paths([args.table, args.mappability, args.profile], [args.output])
     from pics_tools.steps.fit import fit, read_fit_inputs
-    from pics_tools.tables.table import read_table, write_table
+    from pics_tools.tables.text import read_regions, write_table
 
     settings = _options.settings_from(args, FitSettings)
     inputs = read_fit_inputs(settings)
-    regions = read_table(args.table, "regions")
+    regions = read_regions(args.table)
     write_table(fit(regions, settings, inputs, args.threads), args.output)
 
 

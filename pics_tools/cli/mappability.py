@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
-from contextlib import suppress
 
 from pics_tools.cli._common import Number, check_paths, new_parser, run
 
@@ -75,7 +74,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _action(args: argparse.Namespace) -> None:
     check_paths([args.input, args.chrom_sizes], [args.output or "-", args.bigwig])
-    from pics_tools.mappability import make_track, write_browser_track, write_track
+    from pics_tools.mappability import make_track
+    from pics_tools.steps.mappability import write_tracks
 
     track = make_track(
         args.input,
@@ -86,11 +86,7 @@ def _action(args: argparse.Namespace) -> None:
         max_memory=args.max_memory,
         threads=args.threads,
     )
-    # A reader that has seen enough does not call off the bigWig.
-    with suppress(BrokenPipeError):
-        write_track(args.output, track)
-    if args.bigwig is not None:
-        write_browser_track(args.bigwig, track)
+    write_tracks(track, args.output, args.bigwig)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -42,23 +42,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _report(args: argparse.Namespace) -> None:
-    inputs = [args.table, args.regions, args.mappability, args.motifs]
+    inputs = (args.table, args.regions, args.mappability, args.motifs)
     check_paths(inputs, [args.output or "-", args.multiqc])
-    from pics_tools.report import Report, Sources, read_motifs, sample_name
-    from pics_tools.tables.table import read_table
-    from pics_tools.tables.track import read_track
+    from pics_tools.steps.report import write_report
 
-    sources = Sources(
-        events=read_table(args.table, "events"),
-        title=args.title or sample_name(args.table),
-        regions=read_table(args.regions, "regions") if args.regions else None,
-        track=read_track(args.mappability) if args.mappability else None,
-        motifs=read_motifs(args.motifs) if args.motifs else None,
-    )
-    report = Report(sources)
-    if args.multiqc:
-        report.write_multiqc(args.multiqc)
-    report.write_page(args.output)
+    write_report(*inputs, title=args.title, page=args.output, multiqc=args.multiqc)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -41,15 +41,15 @@ def _score(args: argparse.Namespace) -> None:
         raise UsageError("--control and the other options for reads need --chip as well")
     check_paths([args.table, *_options.read_paths(args)], [args.output])
     from pics_tools.steps.score import score
-    from pics_tools.tables.table import read_table, write_table
+    from pics_tools.tables.text import read_events, write_table
 
     # In a pipe, this loads while the steps before are still at work.
     import_module("scipy.special")
-    events = read_table(args.table, "events")
+    events = read_events(args.table)
     if args.chip:
         from pics_tools.experiment.recounting import recount
 
-        recount(events, args.chip, args.control, reads, args.threads)
+        events = recount(events, args.chip, args.control, reads, args.threads)
     write_table(score(events, _options.settings_from(args, ScoreSettings)), args.output)
 
 

@@ -36,7 +36,7 @@ def build_parser() -> argparse.ArgumentParser:
 def _segment(args: argparse.Namespace) -> None:
     check_paths(_options.read_paths(args), [args.output])
     from pics_tools.steps.segment import segment
-    from pics_tools.tables.table import write_table
+    from pics_tools.tables.text import write_table
 
     reads = _options.settings_from(args, ReadSettings)
     settings = _options.settings_from(args, SegmentSettings)

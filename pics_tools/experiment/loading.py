@@ -11,7 +11,7 @@ from pics_tools.model.library.background import contig_ends, genome_size
 from pics_tools.model.library.duplicates import cap_duplicates
 from pics_tools.parallel import in_parallel
 from pics_tools.settings import DEFAULT_MIN_MAPQ, ReadSettings
-from pics_tools.tables.header import Header
+from pics_tools.tables.facts import Facts
 
 log = logging.getLogger(__name__)
 
@@ -25,15 +25,15 @@ class Experiment:
 
 
 def load_experiment(
-    chip: list[str], control: list[str], settings: ReadSettings, header: Header, threads: int
+    chip: list[str], control: list[str], settings: ReadSettings, facts: Facts, threads: int
 ) -> Experiment:
-    """Read and cap the libraries, and describe them in `header`; what it records are defaults."""
+    """Read and cap the libraries, and describe them in `facts`; what it records are defaults."""
     min_mapq = settings.min_mapq
     if min_mapq is None:
-        min_mapq = int(header.number("reads.min_mapq", DEFAULT_MIN_MAPQ))
-    keep = settings.keep_duplicates or header.get("reads.keep_duplicates", "")
+        min_mapq = DEFAULT_MIN_MAPQ if facts.reads.min_mapq is None else int(facts.reads.min_mapq)
+    keep = settings.keep_duplicates or facts.reads.keep_duplicates or ""
     if keep not in ("auto", "all") and not (keep.isdecimal() and int(keep) > 0):
-        keep = "all" if header.is_paper() else "auto"
+        keep = "all" if facts.is_paper() else "auto"
     contigs, libraries = read_libraries(
         [chip, control] if control else [chip],
         reference=settings.reference,
@@ -41,15 +41,14 @@ def load_experiment(
         exclude=settings.exclude,
         threads=threads,
     )
-    for key in [key for key in header if key.startswith(("chip.", "control.", "reads."))]:
-        del header[key]
-    header.put("reads", min_mapq=min_mapq, keep_duplicates=keep, exclude=bool(settings.exclude))
+    for section in (facts.chip, facts.control, facts.reads):
+        section.clear()
+    facts.reads.set(min_mapq=min_mapq, keep_duplicates=keep, exclude=bool(settings.exclude))
     duplicates = in_parallel(lambda library: cap_duplicates(library, keep), libraries, threads)
-    for name, library, copies in zip(
-        ("chip", "control"), libraries, list(duplicates), strict=False
+    for name, section, library, copies in zip(
+        ("ChIP", "control"), (facts.chip, facts.control), libraries, list(duplicates), strict=False
     ):
-        header.put(
-            name,
+        section.set(
             reads=library.size,
             pairs=len(library.pair_start),
             read_length=library.read_length,
@@ -58,7 +57,7 @@ def load_experiment(
         )
         log.info(
             "%s: kept %s %s, without %s duplicates",
-            "ChIP" if name == "chip" else name,
+            name,
             f"{library.size:,}",
             "reads and pairs" if len(library.pair_start) else "reads",
             f"{copies:,}",

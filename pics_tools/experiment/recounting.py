@@ -7,42 +7,37 @@ import numpy as np
 from pics_tools.contigs import match_names
 from pics_tools.errors import UsageError
 from pics_tools.experiment.loading import load_experiment
-from pics_tools.experiment.read_counts import count_columns, counting_ranges
-from pics_tools.formats.column import Column
+from pics_tools.experiment.read_counts import put_counts
 from pics_tools.genome import POSITION_BITS
 from pics_tools.model.library import background
 from pics_tools.settings import ReadSettings
-from pics_tools.tables.regions import rate_column
-from pics_tools.tables.table import Table
+from pics_tools.tables.events import Events
 
 
 def recount(
-    events: Table, chip: list[str], control: list[str], settings: ReadSettings, threads: int
-) -> None:
-    header, swapped = events.header, events.swapped()
+    events: Events, chip: list[str], control: list[str], settings: ReadSettings, threads: int
+) -> Events:
+    facts, swapped = events.facts, events.swapped
     if swapped.any() and not control:
-        raise UsageError(f"{header.source} holds swapped events, which need a control; add -c")
-    samples = load_experiment(chip, control, settings, header, threads)
-    header.put("learned", genome_size=samples.genome_size)
-    names, index = events["chrom"].labels()
+        raise UsageError(f"{facts.source} holds swapped events, which need a control; add -c")
+    experiment = load_experiment(chip, control, settings, facts, threads)
+    facts.learned.set(genome_size=experiment.genome_size)
+    names, index = events.chrom.labels()
     # A contig without reads gets the index after the last, where nothing is counted.
-    contig = match_names(samples.contigs.names, names, chip[0], header.source)[index]
-    contig[contig < 0] = len(samples.ends)
-    ends = np.append(samples.ends, 0)
+    contig = match_names(experiment.contigs.names, names, chip[0], facts.source)[index]
+    contig[contig < 0] = len(experiment.ends)
+    ends, both = np.append(experiment.ends, 0), experiment.libraries
+    if not control:
+        events.drop(Events.control_f, Events.control_r, Events.control_1kb, Events.control_rate)
 
-    parts, roles = [], [np.flatnonzero(~swapped), np.flatnonzero(swapped)][: len(samples.libraries)]
-    for rows, libraries in zip(roles, (samples.libraries, samples.libraries[::-1]), strict=False):
+    parts, roles = [], [np.flatnonzero(~swapped), np.flatnonzero(swapped)][: len(both)]
+    for rows, libraries in zip(roles, (both, both[::-1]), strict=False):
         some, shift = events.take(rows), contig[rows] << POSITION_BITS
-        part = count_columns(libraries, counting_ranges(some), shift, header.is_paper())
-        start, end = some.positions("region_start") + shift, some.positions("region_end") + shift
-        place = (start, end, ends[contig[rows]])
-        part["flank_rate"] = rate_column(background.flank_rate(libraries[0], *place, not control))
+        put_counts(some, libraries, shift)
+        place = (some.region_start + shift, some.region_end + shift, ends[contig[rows]])
+        some.flank_rate = 1000 * background.flank_rate(libraries[0], *place, not control)
         if control:
-            part["control_rate"] = rate_column(background.local_rate(libraries[1], *place))
-        parts.append(part)
-    order = np.argsort(np.concatenate(roles))
-    for name in ("control_f", "control_r", "control_1kb", "control_rate"):
-        if not control:
-            events.columns.pop(name, None)
-    for name in parts[0]:
-        events[name] = Column.stacked([part[name] for part in parts]).take(order)
+            some.control_rate = 1000 * background.local_rate(libraries[1], *place)
+        parts.append(some)
+    counted = Events.stacked(parts).take(np.argsort(np.concatenate(roles)))
+    return Events(facts, counted.columns, events.lines)

@@ -1,4 +1,4 @@
-"""A table column, always held as text.
+"""A table's columns: as text, or as the numbers that their text would give.
 
 A step therefore sees the same rounded numbers whether its input came through a pipe or from the
 step before it in one process, and columns that it does not know pass through untouched.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +17,10 @@ from pics_tools.formats._kernels import cells
 from pics_tools.genome import Flags, Floats, Ints
 
 Bytes = NDArray[np.uint8]
+Rows = Ints | Flags | slice
+
+_ROWS_AT_ONCE = 1 << 14
+_JUST_BELOW_HALF = np.nextafter(0.5, 0)
 
 
 class BadCell(ValueError):
@@ -74,23 +79,17 @@ class Column:
             cells.place_cells(part.text, part.start, part.end, mark, text, at)
         return cls(text, bounds[:-1], bounds[1:] - 1)
 
-    @classmethod
-    def stacked(cls, parts: Sequence[Column]) -> Column:
-        shifts = np.cumsum([0, *(len(part.text) for part in parts[:-1])])
-        return cls(
-            np.concatenate([part.text for part in parts]),
-            np.concatenate([p.start + shift for p, shift in zip(parts, shifts, strict=True)]),
-            np.concatenate([p.end + shift for p, shift in zip(parts, shifts, strict=True)]),
-        )
-
     def __len__(self) -> int:
         return len(self.start)
 
     def __getitem__(self, row: int) -> str:
         return self.text[self.start[row] : self.end[row]].tobytes().decode()
 
-    def take(self, rows: Ints | Flags | slice) -> Column:
+    def take(self, rows: Rows) -> Column:
         return Column(self.text, self.start[rows], self.end[rows])
+
+    def as_text(self) -> Column:
+        return self
 
     def strings(self) -> list[str]:
         return [self[row] for row in range(len(self))]
@@ -125,3 +124,83 @@ class Column:
             raise BadCell(row)
         values.resize(groups[-1], refcheck=False)
         return values, groups
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats  # rounded
+    decimals: int
+
+    @classmethod
+    def rounded(cls, values: ArrayLike, decimals: int = 0) -> Numbers:
+        scaled = np.asarray(values, np.float64) * 10.0**decimals
+        whole = np.trunc(scaled + np.copysign(_JUST_BELOW_HALF, scaled)) + 0.0
+        return cls(np.where(np.isfinite(whole), whole / 10.0**decimals, np.nan), decimals)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def take(self, rows: Rows) -> Numbers:
+        return Numbers(self.values[rows], self.decimals)
+
+    def numbers(self) -> Floats:
+        return self.values.copy()
+
+    def as_text(self) -> Column:
+        return Column.of_numbers(self.values, self.decimals)
+
+
+@dataclass(frozen=True)
+class Lists:
+    """Row i lists values[start[i]:end[i]]."""
+
+    values: NDArray[np.int32]
+    start: Ints
+    end: Ints
+
+    @classmethod
+    def of(cls, values: ArrayLike, groups: Ints) -> Lists:
+        return cls(np.asarray(values, np.int32), groups[:-1], groups[1:])
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def take(self, rows: Rows) -> Lists:
+        return Lists(self.values, self.start[rows], self.end[rows])
+
+    def lists(self) -> tuple[Ints, Ints]:
+        sizes = self.end - self.start
+        groups = np.concatenate([[0], np.cumsum(sizes)])
+        index = np.arange(groups[-1]) + np.repeat(self.start - groups[:-1], sizes)
+        return self.values[index].astype(np.int64), groups
+
+    def as_text(self) -> Column:
+        return Column.of_lists(*self.lists())
+
+
+Cells = Column | Numbers | Lists
+
+
+def stacked(parts: Sequence[Cells]) -> Cells:
+    """Join columns end to end."""
+    if len(numbers := [part for part in parts if isinstance(part, Numbers)]) == len(parts):
+        return Numbers(np.concatenate([part.values for part in numbers]), numbers[0].decimals)
+    if len(lists := [part for part in parts if isinstance(part, Lists)]) == len(parts):
+        return Lists(*_end_to_end([(part.values, part.start, part.end) for part in lists]))
+    texts = [part.as_text() for part in parts]
+    return Column(*_end_to_end([(part.text, part.start, part.end) for part in texts]))
+
+
+def _end_to_end(parts: list[tuple[np.ndarray, Ints, Ints]]) -> tuple[np.ndarray, Ints, Ints]:
+    buffers, starts, ends = zip(*parts, strict=True)
+    sizes = [len(buffer) for buffer in buffers]
+    shift = np.repeat(np.cumsum(sizes) - sizes, [len(start) for start in starts])
+    return np.concatenate(buffers), np.concatenate(starts) + shift, np.concatenate(ends) + shift
+
+
+def write_rows(columns: Sequence[Cells], out: BinaryIO) -> None:
+    marks = b"\t" * (len(columns) - 1) + b"\n"
+    for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        texts = [column.take(rows).as_text() for column in columns]
+        out.write(Column.joined(texts, marks).text.data)

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pics_tools.formats.column import Column
+from pics_tools.formats.column import Column, write_rows
 from pics_tools.formats.output import open_output
 from pics_tools.genome import Floats, Ints
-from pics_tools.tables.table import write_rows
 
 _MAX_SHADE = 1000
 _NOT_ASSIGNED = -1

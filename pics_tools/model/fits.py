@@ -16,6 +16,10 @@ class Prior(NamedTuple):
     alpha: float
     beta: float
 
+    @staticmethod
+    def beta_for(sigma: float, alpha: float) -> float:
+        return sigma**2 * (alpha - 0.5)
+
     @property
     def sigma(self) -> float:
         """The sigma of an event without reads."""
@@ -40,6 +44,13 @@ class Fits:
 
     def take(self, rows: Ints | Flags) -> Fits:
         return Fits(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def neighbourhoods(self, mu: Floats, errors: float, limit: Ints) -> tuple[Ints, Ints]:
+        """From strand to strand around `mu`, widened by `errors` and kept below `limit`."""
+        half = np.abs(self.delta) / 2
+        start = np.clip(np.floor(mu - half - errors * self.se_left), 0, limit - 1)
+        end = np.clip(np.floor(mu + half + errors * self.se_right) + 1, 1, limit)
+        return start.astype(np.int64), end.astype(np.int64)
 
     def in_order(self) -> Fits:
         return self.take(np.lexsort([self.mu, self.region]))

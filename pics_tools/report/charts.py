@@ -16,10 +16,10 @@ from pics_tools.model.density import t4
 from pics_tools.model.profile.strand_profile import Profile
 from pics_tools.report.drawing import BLUE, GREY, INK, ORANGE, PALE, image, legend_above
 from pics_tools.report.motif_check import HIT, NEARBY, Evaluation
-from pics_tools.report.sources import Ranked, fitted_profile
+from pics_tools.report.sources import Ranked
 from pics_tools.report.summary import count, counted
-from pics_tools.tables.events import Z_95
-from pics_tools.tables.header import Header
+from pics_tools.tables.events import Z_95, Events
+from pics_tools.tables.facts import Facts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,27 +75,17 @@ def _profile(profile: Profile, axes: Axes) -> None:
     legend_above(axes)
 
 
-def _unfiltered_deltas(header: Header) -> tuple[Floats, Floats] | None:
+def _unfiltered_deltas(facts: Facts) -> tuple[Floats, Floats] | None:
     """Return the edges and counts that pics-filter left in the header."""
-    if "filter.delta_counts" not in header:
+    counts, start = facts.filter.delta_counts, facts.filter.delta_start
+    if counts is None:
         return None
-    try:
-        counts = np.array(header["filter.delta_counts"].strip(",").split(","), float)
-        start = int(header["filter.delta_start"])
-        if (
-            np.isfinite(counts).all()
-            and (counts >= 0).all()
-            and (step := header.number("filter.delta_step"))
-        ):
-            return start + step * np.arange(len(counts) + 1.0), counts
-    except (KeyError, ValueError):
-        pass
-    raise DataError(f"{header.source} has damaged ##filter.delta lines; run pics-filter again")
+    if start is None or not facts.filter.delta_step:
+        raise DataError(f"{facts.source} has damaged ##filter.delta lines; run pics-filter again")
+    return start + facts.filter.delta_step * np.arange(len(counts) + 1.0), counts
 
 
-def _deltas(
-    header: Header, before: tuple[Floats, Floats] | None, delta: Floats, axes: Axes
-) -> None:
+def _deltas(facts: Facts, before: tuple[Floats, Floats] | None, delta: Floats, axes: Axes) -> None:
     edges = np.histogram_bin_edges(delta, 40) if before is None else before[0]
     if before is not None:
         axes.stairs(before[1], edges, fill=True, color=PALE, label="All fitted")
@@ -107,11 +97,9 @@ def _deltas(
     margin, label = (edges[last + 1] - edges[first]) / 2, "Filter limit"
     low, high = edges[first] - margin, edges[last + 1] + margin
     axes.set_xlim(low, high)
-    for key in ("filter.min_delta", "filter.max_delta"):
-        # A limit may be negative, which the header's own numbers may not.
-        text = header.get(key, "")
-        if text.removeprefix("-").replace(".", "", 1).isdecimal() and (low <= float(text) <= high):
-            axes.axvline(float(text), color=INK, ls="--", lw=0.9, label=label)
+    for limit in (facts.filter.min_delta, facts.filter.max_delta):
+        if limit is not None and low <= limit <= high:
+            axes.axvline(limit, color=INK, ls="--", lw=0.9, label=label)
             label = ""
     axes.set(xlabel="Distance between the strands, delta (bp)", ylabel="Events")
     _whole_ticks(axes, "y")
@@ -120,7 +108,7 @@ def _deltas(
 
 def _fdr(events: Ranked, axes: Axes) -> None:
     ranks = _some_ranks(len(events))
-    if not events.header.is_paper():
+    if not events.facts.is_paper():
         _by_rank(axes, ranks, 100 * events.fdr[ranks - 1], "From p-values", color=BLUE)
     if np.isfinite(events.swap_fdr).any():
         swapped = 100 * events.swap_fdr[ranks - 1]
@@ -164,24 +152,24 @@ def _precision(events: Ranked, axes: Axes) -> None:
 
 def experiment_charts(events: Ranked) -> list[Chart]:
     """Those for which the table has data."""
-    header, charts = events.header, []
-    if header.get("fit.profile") == "learned" and (profile := fitted_profile(header)):
-        sites = counted(header.number("learned.profile_events", 0), "strong site")
+    facts, charts = events.facts, []
+    if facts.fit.profile == "learned" and (profile := facts.fitted_profile()):
+        sites = counted(facts.learned.profile_events, "strong site")
         caption = (
             f"Where reads begin around a site, learned from {sites}. In a good experiment forward "
             "reads pile up on the left and reverse reads on the right. Events were placed with "
             "this shape; the dashed t distribution is what the original PICS would assume."
         )
         charts.append(_chart("Strand profile", caption, partial(_profile, profile)))
-    delta = events.table.numbers("delta", blanks=True)
-    delta, before = delta[np.isfinite(delta)], _unfiltered_deltas(header)
+    delta = events.table.numbers(Events.delta, blanks=True)
+    delta, before = delta[np.isfinite(delta)], _unfiltered_deltas(facts)
     if len(delta) or before is not None:
         caption = (
             "The distance between an event's forward and reverse reads should form one hump near "
             "the fragment length; ChIP-exo gives a much shorter one. Grey events were removed by "
             "the filters or the FDR."
         )
-        charts.append(_chart("Strand distance", caption, partial(_deltas, header, before, delta)))
+        charts.append(_chart("Strand distance", caption, partial(_deltas, facts, before, delta)))
     if events.has_fdr:
         caption = (
             "The share of false events to expect if you keep the list down to a rank. A long, "

@@ -16,10 +16,9 @@ from pics_tools.report.pictures import picture
 from pics_tools.report.scenes import Stage, choose
 from pics_tools.report.sources import Ranked, Sources
 from pics_tools.report.summary import Figures, bases, count, percent
-from pics_tools.tables.events import Z_95, optional
+from pics_tools.tables.events import Z_95, Events
 
 _TOP_ROWS = 20
-_NOT_SETTINGS = ("length.", "warning.", "format_version", "kind")
 
 
 def _fdr_text(fdr: float) -> str:
@@ -35,15 +34,15 @@ def _top_events(events: Ranked, found: Evaluation | None) -> dict[str, list[str]
         "Rank": [count(row + 1) for row in rows.tolist()],
         "Position": [f"{events.names[events.contig[i]]}:{count(events.mu[i])}" for i in rows],
         "± bp (95%)": [bases(Z_95 * se) for se in events.se[rows]],
-        "Reads": [count(reads) for reads in table.amounts("reads")],
-        "Enrichment": [bases(value) for value in optional(table, "enrichment")],
-        "Score": [bases(value) for value in optional(table, "score")],
+        "Reads": [count(reads) for reads in table.reads],
+        "Enrichment": [bases(value) for value in table.optional(Events.enrichment)],
+        "Score": [bases(value) for value in table.optional(Events.score)],
         "FDR": [_fdr_text(fdr) for fdr in events.fdr[rows]],
-        "Delta (bp)": [count(delta) for delta in table.numbers("delta", blanks=True)],
+        "Delta (bp)": [count(delta) for delta in table.numbers(Events.delta, blanks=True)],
         "Shape": ["broad" if broad else "point" for broad in events.broad[rows]],
         "In region": [count(size) for size in events.region_events[rows]],
     }
-    if events.header.is_paper():
+    if events.facts.is_paper():
         del columns["Shape"]
     if found is not None:
         near = found.distance[rows]
@@ -63,17 +62,15 @@ def _tiles(figures: Figures) -> list[tuple[str, str]]:
 
 
 def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation | None) -> bytes:
-    header = events.header
+    facts = events.facts
     pictures: dict[str, list[Chart]] = {}
     if sources.regions is not None and len(events):
         stage = Stage(events, sources.regions, sources.track, found.motifs if found else None)
         for kind, groups in choose(events).items():
             pictures[kind] = [picture(stage.scene(ranks), events) for ranks in groups]
-        header = stage.header
-    concerns = summary.concerns(figures, header)
-    grade, headline = summary.verdict(
-        figures, bool(concerns or header.warnings()), header.is_paper()
-    )
+        facts = stage.facts
+    concerns = summary.concerns(figures, facts)
+    grade, headline = summary.verdict(figures, bool(concerns or facts.warnings()), facts.is_paper())
     environment = Environment(
         loader=PackageLoader(__package__, ""),
         autoescape=True,
@@ -86,16 +83,16 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
     page = environment.get_template("page.html").render(
         title=sources.title,
         version=__version__,
-        paper=header.is_paper(),
+        paper=facts.is_paper(),
         grade=grade,
         headline=headline,
-        findings=summary.findings(figures, header),
+        findings=summary.findings(figures, facts),
         concerns=concerns,
-        warnings=header.warnings(),
+        warnings=facts.warnings(),
         tiles=_tiles(figures),
         figures=figures,
         has_fdr=events.has_fdr,
-        has_control="control.reads" in header,
+        has_control=bool(facts.control),
         strict_fdr=summary.STRICT_FDR,
         steps=summary.steps(events),
         charts=experiment_charts(events),
@@ -107,9 +104,9 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         by_proximity=motifs.by_proximity(events, found) if found else [],
         settings={
             key: value
-            for key, value in header.items()
+            for key, value in facts.parameters().items()
             # The charts show the lists.
-            if not key.startswith(_NOT_SETTINGS) and "," not in value
+            if "," not in value
         },
     )
     return page.encode()

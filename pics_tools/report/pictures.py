@@ -117,7 +117,7 @@ def draw_scene(scene: Scene, figure: Figure) -> None:
 
 def _describe(events: Ranked, ranks: Ints) -> str:
     table, parts = events.table.take(ranks), []
-    reads, missing = table.amounts("reads"), table.amounts("missing", 0)
+    reads, missing = table.reads, table.missing
     for i, rank in enumerate(ranks[:_MOST_DESCRIBED].tolist()):
         text = f"Rank {rank + 1:,} at {count(events.mu[rank])} ± {bases(Z_95 * events.se[rank])} bp"
         text += f", {count(reads[i])} reads"

@@ -12,11 +12,10 @@ from pics_tools.mappability.track_use import gaps_for
 from pics_tools.model.counting import strands
 from pics_tools.model.density import t4
 from pics_tools.model.gaps import Gaps
-from pics_tools.report.sources import Ranked, ends_a_read, fitted_profile
-from pics_tools.tables.events import complete_reads
-from pics_tools.tables.header import Header
-from pics_tools.tables.regions import MAX_SPAN, reads_in
-from pics_tools.tables.table import Table
+from pics_tools.report.sources import Ranked, ends_a_read
+from pics_tools.tables.events import Events
+from pics_tools.tables.facts import Facts
+from pics_tools.tables.regions import CHIP, CONTROL, Regions
 from pics_tools.tables.track import Track
 
 _BEST, _OTHERS = 4, 2
@@ -45,7 +44,7 @@ class Scene:
     fitted: tuple[int, int] | None  # the paper's model sees only the reads inside the region
 
 
-class _NewWarningsOnly(Header):
+class _NewWarningsOnly(Facts):
     """pics-fit has already logged what it found wrong with the track."""
 
     def warn(self, text: str) -> None:
@@ -57,12 +56,12 @@ def choose(events: Ranked) -> dict[str, list[Ints]]:
     """Group the events by region, and pick regions for each kind of picture."""
     if not len(events):
         return {}
-    region = pack(events.contig, events.table.positions("region_start"))
+    region = pack(events.contig, events.table.region_start)
     order = np.argsort(region, kind="stable")
     _, first, size = np.unique(region[order], return_index=True, return_counts=True)
     best, second = order[first], order[np.minimum(first + 1, len(order) - 1)]
     alone = events.region_events[best] == 1
-    hidden = np.maximum.reduceat(events.table.amounts("missing", 0)[order], first)
+    hidden = np.maximum.reduceat(events.table.missing[order], first)
     taken = np.zeros(len(first), bool)
 
     def pick(eligible: np.ndarray, badness: np.ndarray, most: int) -> list[Ints]:
@@ -86,62 +85,61 @@ class Stage:
     """Makes scenes from the tables of one run."""
 
     def __init__(
-        self, events: Ranked, regions: Table, track: Track | None, motifs: Intervals | None
+        self, events: Ranked, regions: Regions, track: Track | None, motifs: Intervals | None
     ) -> None:
         self.events, self.motifs = events, motifs
-        self.regions = regions.take(~regions.swapped())
-        self.header = _NewWarningsOnly(events.header, events.header.source)
+        self.regions = regions.take(~regions.swapped)
+        self.facts = _NewWarningsOnly(events.facts, events.facts.source)
         self.gaps = Gaps()
-        self.names, self.contig = self.regions["chrom"].labels()
+        self.names, self.contig = self.regions.chrom.labels()
         if track is not None:
-            self.names = list(dict.fromkeys([*self.names, *regions["chrom"].labels()[0]]))
-            self.gaps = gaps_for(track, "given to --mappability", self.names, self.header)
-        self.bounds = self.regions.positions("start"), self.regions.positions("end")
-        self.profile = fitted_profile(events.header)
+            self.names = list(dict.fromkeys([*self.names, *regions.chrom.labels()[0]]))
+            self.gaps = gaps_for(track, "given to --mappability", self.names, self.facts)
+        self.bounds = self.regions.start, self.regions.end
+        self.profile = events.facts.fitted_profile()
 
-    def _region(self, event: Table) -> tuple[Table, int]:
-        chrom = event["chrom"][0]
-        start, end = (int(event.positions(f"region_{side}")[0]) for side in ("start", "end"))
+    def _region(self, event: Events) -> tuple[Regions, int]:
+        chrom = event.chrom[0]
+        start, end = int(event.region_start[0]), int(event.region_end[0])
         contig = self.names.index(chrom) if chrom in self.names else -1
         rows = (self.contig == contig) & (self.bounds[0] == start) & (self.bounds[1] == end)
         if not rows.any():
             raise DataError(
-                f"{self.regions.header.source} lacks the region {chrom}:{start}-{end} of an event "
-                f"in {event.header.source}; give --regions the table that pics-fit read"
+                f"{self.regions.facts.source} lacks the region {chrom}:{start}-{end} of an event "
+                f"in {event.facts.source}; give --regions the table that pics-fit read"
             )
         return self.regions.take(np.flatnonzero(rows)[:1]), contig
 
-    def _curves(self, events: Table, x: Floats) -> Floats:
-        distance = x - events.numbers("mu")[:, None]
+    def _curves(self, events: Events, x: Floats) -> Floats:
+        distance = x - events.mu[:, None]
         if self.profile is None:
-            half = events.numbers("delta")[:, None] / 2
-            sigma = [np.maximum(events.amounts(f"sigma_{s}"), 0.5)[:, None] for s in "fr"]
+            half = events.delta[:, None] / 2
+            sigma = np.maximum([events.sigma_f, events.sigma_r], 0.5)[..., None]
             shapes = [t4(distance + half, sigma[0]), t4(distance - half, sigma[1])]
         else:
             known = self.profile.distances, self.profile.density
             shapes = [np.interp(sign * distance, *known, left=0, right=0) for sign in (-1, 1)]
-        ends = complete_reads(events) * ends_a_read(events.header) / 2
+        ends = events.complete_reads() * ends_a_read(events.facts) / 2
         return ends[:, None, None] * np.stack(shapes, axis=1)
 
-    def _reach(self, events: Table) -> float:
+    def _reach(self, events: Events) -> float:
         if self.profile is not None:
             return max(1.7 * self.profile.width, 40)
-        sigma = np.maximum(events.amounts("sigma_f"), events.amounts("sigma_r"))
-        return max(float((np.abs(events.numbers("delta")) / 2 + 3.5 * sigma).max()), 40)
+        sigma = np.maximum(events.sigma_f, events.sigma_r)
+        return max(float((np.abs(events.delta) / 2 + 3.5 * sigma).max()), 40)
 
     def scene(self, ranks: Ints) -> Scene:
         """Show the events of one region, with any others that fall into view."""
         events = self.events
         own = events.table.take(ranks)
         region, contig = self._region(own)
-        first, last = region.positions("span_start"), region.positions("span_end")
-        mu, reach, span = events.mu[ranks], self._reach(own), last - first
-        region.require("span_end", (span > 0) & (span <= MAX_SPAN), "the end of a span")
+        first, last = region.span_start, region.span_end
+        mu, reach = events.mu[ranks], self._reach(own)
         low = int(np.clip(mu.min() - reach, first[0], last[0] - 1))
         high = int(np.clip(mu.max() + reach, low + 1, last[0]))
 
         def ends(sample: str) -> tuple[Ints, Ints]:
-            both = (x + first[0] for x in strands(reads_in(region, sample, span)))
+            both = (x + first[0] for x in strands(region.reads_of(sample)))
             forward, reverse = (x[(low <= x) & (x < high)] for x in both)
             return forward, reverse
 
@@ -155,18 +153,18 @@ class Stage:
         shown = np.flatnonzero(near)
         shown = shown[np.argsort(events.mu[shown], kind="stable")]
         x = np.linspace(low, high, _POINTS)
-        header, motifs = events.header, self.motifs
-        sizes = [max(header.number(f"{sample}.reads", 1), 1) for sample in ("chip", "control")]
-        flank = region.amounts("flank_rate")[0] / 2000 * ends_a_read(header)
-        start, end = (int(region.positions(side)[0]) for side in ("start", "end"))
+        facts, motifs = events.facts, self.motifs
+        sizes = max(facts.chip.size, 1), max(facts.control.size, 1)
+        flank = region.flank_rate[0] / 2000 * ends_a_read(facts)
+        start, end = int(region.start[0]), int(region.end[0])
         return Scene(
             fitted=(start, end) if self.profile is None else None,
             chrom=events.names[here],
             low=low,
             high=high,
-            chip=ends("chip"),
-            control=ends("control") if "control_forward" in region else None,
-            control_scale=header.number("score.scale_factor", sizes[0] / sizes[1]),
+            chip=ends(CHIP),
+            control=ends(CONTROL) if region.has_reads(CONTROL) else None,
+            control_scale=facts.score.scale_factor or sizes[0] / sizes[1],
             ranks=shown,
             mu=events.mu[shown],
             se=np.nan_to_num(events.se[shown]),

@@ -11,11 +11,9 @@ from pics_tools.errors import DataError
 from pics_tools.formats.intervals import read_intervals
 from pics_tools.formats.streams import describe
 from pics_tools.genome import Flags, Floats, Intervals, Ints, pack
-from pics_tools.model.profile.strand_profile import Profile
-from pics_tools.tables.events import binding_positions, optional, own_events
-from pics_tools.tables.header import Header
-from pics_tools.tables.regions import prior_in, profile_in
-from pics_tools.tables.table import Table
+from pics_tools.tables.events import Events
+from pics_tools.tables.facts import Facts
+from pics_tools.tables.regions import Regions
 from pics_tools.tables.track import Track
 
 _SUFFIXES = {".gz", ".bgz", ".tsv", ".txt", ".dat", ".bam", ".sam", ".cram", ".bed", ".bedpe"}
@@ -24,9 +22,9 @@ _SUFFIXES |= {".tagalign", ".events"}
 
 @dataclass
 class Sources:
-    events: Table
+    events: Events
     title: str
-    regions: Table | None = None
+    regions: Regions | None = None
     track: Track | None = None
     motifs: Intervals | None = None
 
@@ -56,7 +54,7 @@ def sample_name(path: str, otherwise: str = "sample") -> str:
 class Ranked:
     """The events, best first. Values that no step has added yet are NaN."""
 
-    table: Table
+    table: Events
     names: list[str]  # of contigs, also those that have a region but no event
     contig: Ints
     mu: Floats
@@ -68,29 +66,29 @@ class Ranked:
 
     @classmethod
     def of(cls, sources: Sources) -> Ranked:
-        table = own_events(sources.events)
-        merit = table.numbers("score" if "score" in table else "reads")
+        table = sources.events.without_swapped()
+        merit = table.score if Events.score in table else table.reads
         table = table.take(np.argsort(-merit, kind="stable"))
-        names, contig = table["chrom"].labels()
-        others = sources.regions["chrom"].labels()[0] if sources.regions is not None else []
+        names, contig = table.chrom.labels()
+        others = sources.regions.chrom.labels()[0] if sources.regions is not None else []
         return cls(
             table,
-            list(dict.fromkeys([*names, *others, *table.header.contig_lengths()])),
+            list(dict.fromkeys([*names, *others, *table.facts.contig_lengths()])),
             contig,
-            binding_positions(table),
-            np.abs(table.numbers("se_mu", blanks=True)),
-            optional(table, "fdr"),
-            optional(table, "swap_fdr"),
-            table["shape"].equals("broad") if "shape" in table else np.zeros(len(table), bool),
-            np.maximum(table.positions("region_events"), 1),
+            table.mu,
+            np.abs(table.se_mu),
+            table.optional(Events.fdr),
+            table.optional(Events.swap_fdr),
+            table.shape,
+            np.maximum(table.region_events, 1),
         )
 
     def __len__(self) -> int:
         return len(self.mu)
 
     @property
-    def header(self) -> Header:
-        return self.table.header
+    def facts(self) -> Facts:
+        return self.table.facts
 
     @property
     def keys(self) -> Ints:
@@ -101,19 +99,6 @@ class Ranked:
         return bool(np.isfinite(self.fdr).any())
 
 
-def fitted_profile(header: Header) -> Profile | None:
-    """The profile that placed the events; the paper's model has none."""
-    if "fit.profile" not in header:
-        return None
-    learned = profile_in(header) if header["fit.profile"] == "learned" else None
-    prior = prior_in(header)
-    return learned or Profile.of_t(prior.xi, prior.sigma)
-
-
-def paired_share(header: Header) -> float:
-    return header.number("chip.pairs", 0) / max(header.number("chip.reads", 0), 1)
-
-
-def ends_a_read(header: Header) -> float:
+def ends_a_read(facts: Facts) -> float:
     """The 5' ends behind each count in `reads`: only the default model counts a pair once."""
-    return 1 + paired_share(header) if "fit.profile" in header else 1
+    return 1 + facts.chip.paired_share if facts.fit.profile else 1

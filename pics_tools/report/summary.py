@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pics_tools.report.motif_check import HIT, TOP, Evaluation, mean
-from pics_tools.report.sources import Ranked, ends_a_read, paired_share
-from pics_tools.tables.events import Z_95
-from pics_tools.tables.header import Header
+from pics_tools.report.sources import Ranked, ends_a_read
+from pics_tools.tables.events import Z_95, Events
+from pics_tools.tables.facts import Facts
 
 # Rules of thumb, which docs/results.md lists.
 LOOSE_FDR, STRICT_FDR = 0.05, 0.01
@@ -66,30 +66,34 @@ def counted(number: float, noun: str) -> str:
     return f"{count(number)} {noun}{'' if number == 1 else 's'}"
 
 
+def _known(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
 def _median(values: np.ndarray) -> float:
     values = values[np.isfinite(values)]
     return float(np.median(values)) if len(values) else math.nan
 
 
 def measure(events: Ranked, found: Evaluation | None) -> Figures:
-    header, table = events.header, events.table
-    chip, copies = (header.number(f"chip.{key}", math.nan) for key in ("reads", "duplicates"))
+    facts, table = events.facts, events.table
+    chip, copies = facts.chip.size or math.nan, _known(facts.chip.duplicates)
     chosen = ~(events.fdr > LOOSE_FDR)
     judged = events.has_fdr or not len(events)
-    ends = table.amounts("reads")[chosen].sum() * ends_a_read(header)
+    ends = table.reads[chosen].sum() * ends_a_read(facts)
     swap_fdr = events.swap_fdr[chosen]
     figures = Figures(
         chip_reads=chip,
-        control_reads=header.number("control.reads", math.nan),
+        control_reads=facts.control.size or math.nan,
         duplicates=copies / max(chip + copies, 1),
-        fragment_length=header.number("learned.fragment_length", math.nan),
-        regions=header.number("segment.regions", math.nan),
+        fragment_length=_known(facts.learned.fragment_length),
+        regions=_known(facts.segment.regions),
         events=len(events),
         significant=int(chosen.sum()) if judged else math.nan,
         trusted=int(((events.fdr <= STRICT_FDR) & ~events.broad).sum()) if judged else math.nan,
-        signal=min(float(ends) / max(chip * (1 + paired_share(header)), 1), 1),
+        signal=min(float(ends) / max(chip * (1 + facts.chip.paired_share), 1), 1),
         interval=Z_95 * _median(events.se[chosen]),
-        delta=_median(table.numbers("delta", blanks=True)[chosen]),
+        delta=_median(table.numbers(Events.delta, blanks=True)[chosen]),
         broad=mean(events.broad[chosen]),
         multiple=mean(events.region_events[chosen] > 1),
         swap_fdr=float(swap_fdr[-1]) if len(swap_fdr) else math.nan,
@@ -101,10 +105,10 @@ def measure(events: Ranked, found: Evaluation | None) -> Figures:
     return figures
 
 
-def concerns(figures: Figures, header: Header) -> list[str]:
+def concerns(figures: Figures, facts: Facts) -> list[str]:
     """What speaks against the experiment."""
-    fitted = header.number("fit.events", 0)
-    filtered = 1 - header.number("filter.events", fitted) / fitted if fitted else 0
+    fitted = facts.fit.events
+    filtered = 1 - _known(facts.filter.events) / fitted if fitted else 0
     checks = [
         (
             0 < figures.significant < _FEW_EVENTS,
@@ -161,8 +165,8 @@ def verdict(figures: Figures, doubts: bool, paper: bool) -> tuple[str, str]:
     return "good", f"The experiment shows clear{'' if paper else ', point-like'} binding."
 
 
-def findings(figures: Figures, header: Header) -> list[str]:
-    limit = min(header.number("fdr.max_fdr", 1), LOOSE_FDR)
+def findings(figures: Figures, facts: Facts) -> list[str]:
+    limit = min(facts.fdr.max_fdr, LOOSE_FDR)
     if figures.significant == 0:
         return [
             f"No event is significant at a false discovery rate (FDR) of {100 * limit:g}%. The "
@@ -172,7 +176,7 @@ def findings(figures: Figures, header: Header) -> list[str]:
         ]
     if math.isnan(figures.significant):
         remedy = "Run pics-score and pics-fdr to get one"
-        if "fdr.version" in header:
+        if facts.fdr:
             remedy = "The paper's FDR needs a control and the swapped analysis"
         first = f"The table holds {counted(figures.events, 'event')} without an FDR. {remedy}."
     else:
@@ -205,38 +209,35 @@ def findings(figures: Figures, header: Header) -> list[str]:
 
 def steps(events: Ranked) -> list[tuple[str, str, str]]:
     """What each step kept and left out, as far as the header tells."""
-    header = events.header
-
-    def number(key: str) -> float:
-        return header.number(key, math.nan)
+    facts = events.facts
 
     def lost(*parts: tuple[float, str]) -> str:
         return "; ".join(f"{count(value)} {text}" for value, text in parts if value > 0)
 
     rows = []
-    for sample, label in (("chip", "ChIP"), ("control", "Control")):
-        unit = "reads (a pair counts once)" if number(f"{sample}.pairs") > 0 else "reads"
+    for sample, label in ((facts.chip, "ChIP"), (facts.control, "Control")):
+        unit = "reads (a pair counts once)" if _known(sample.pairs) > 0 else "reads"
         dropped = lost(
-            (number(f"{sample}.filtered"), "records by the read filters"),
-            (number(f"{sample}.duplicates"), "duplicates"),
+            (_known(sample.filtered), "records by the read filters"),
+            (_known(sample.duplicates), "duplicates"),
         )
-        rows.append((f"{label} {unit}", number(f"{sample}.reads"), dropped))
+        rows.append((f"{label} {unit}", sample.size or math.nan, dropped))
     failed = lost(
-        (number("filter.failed_se_mu"), "with an uncertain position"),
-        (number("filter.failed_delta"), "with an atypical strand distance"),
-        (number("filter.failed_sigma"), "too wide"),
-        (number("filter.failed_shape"), "broad"),
+        (_known(facts.filter.failed_se_mu), "with an uncertain position"),
+        (_known(facts.filter.failed_delta), "with an atypical strand distance"),
+        (_known(facts.filter.failed_sigma), "too wide"),
+        (_known(facts.filter.failed_shape), "broad"),
     )
-    unfitted = lost((number("fit.unfitted_regions"), "of the regions gave no event"))
+    unfitted = lost((_known(facts.fit.unfitted_regions), "of the regions gave no event"))
     rows += [
-        ("Candidate regions", number("segment.regions"), ""),
-        ("Events fitted", number("fit.events"), unfitted),
-        ("Events that pass the filters", number("filter.events"), failed),
+        ("Candidate regions", _known(facts.segment.regions), ""),
+        ("Events fitted", _known(facts.fit.events), unfitted),
+        ("Events that pass the filters", _known(facts.filter.events), failed),
     ]
-    if "fdr.events" in header and (events.has_fdr or not len(events)):
-        weak = lost((rows[-1][1] - number("fdr.events"), "not significant"))
-        label = f"Events kept at an FDR of {100 * number('fdr.max_fdr'):g}%"
-        rows.append((label, number("fdr.events"), weak))
+    if facts.fdr.events is not None and (events.has_fdr or not len(events)):
+        weak = lost((rows[-1][1] - _known(facts.fdr.events), "not significant"))
+        label = f"Events kept at an FDR of {100 * _known(facts.fdr.max_fdr):g}%"
+        rows.append((label, _known(facts.fdr.events), weak))
     rows = [row for row in rows if math.isfinite(row[1])]
     if not rows or rows[-1][1] != len(events):
         rows.append(("Events in this table", len(events), ""))

@@ -1,1 +1,1 @@
-"""One module or package a step of the analysis."""
+"""One module an executable: tables in, tables out."""

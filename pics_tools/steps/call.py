@@ -45,7 +45,7 @@ def _drop_foreign_motifs(sources: Sources) -> list[str]:
                 match_names(names, sources.motifs.names, "the ChIP sample", "the motif file")
         except DataError as error:
             sources.motifs = None
-            sources.events.header.warn("the report leaves out the motifs, which fit no contig")
+            sources.events.facts.warn("the report leaves out the motifs, which fit no contig")
             return [str(error)]
     return []
 

@@ -13,14 +13,7 @@ from pics_tools.formats.column import Column
 from pics_tools.formats.peaks import Peaks, write_narrowpeak, write_summits, write_thick_bed
 from pics_tools.genome import MAX_POSITION, Contigs, Floats, Ints
 from pics_tools.model.density import centred_density, reach_of
-from pics_tools.tables.events import (
-    Z_95,
-    binding_positions,
-    complete_reads,
-    optional,
-    own_events,
-)
-from pics_tools.tables.table import Table
+from pics_tools.tables.events import Z_95, Events
 
 log = logging.getLogger(__name__)
 
@@ -28,9 +21,9 @@ log = logging.getLogger(__name__)
 _MOST_LISTED_CONTIGS = 10_000
 
 
-def _lengths(events: Table, names: list[str], sizes: Contigs | None) -> dict[str, int]:
+def _lengths(events: Events, names: list[str], sizes: Contigs | None) -> dict[str, int]:
     """Every contig length that is known, under the table's own spelling."""
-    source, lengths = events.header.source, events.header.contig_lengths()
+    source, lengths = events.facts.source, events.facts.contig_lengths()
     if sizes is None:
         return lengths
     ours = list(dict.fromkeys([*names, *lengths]))
@@ -51,56 +44,56 @@ def _lengths(events: Table, names: list[str], sizes: Contigs | None) -> dict[str
     return lengths
 
 
-def _sorted_peaks(events: Table, lengths: dict[str, int], by_summit: bool) -> tuple[Table, Peaks]:
+def _sorted_peaks(events: Events, lengths: dict[str, int], by_summit: bool) -> tuple[Events, Peaks]:
     """Clip to the contigs, and order as `LC_ALL=C sort -k1,1 -k2,2n` does."""
-    names, contig = events["chrom"].labels()
-    mu = binding_positions(events)
+    names, contig = events.chrom.labels()
+    mu = events.mu
     limit = np.array([lengths.get(name, MAX_POSITION + 1) for name in names], np.int64)[contig]
     if (beyond := mu >= limit).any():
         row = int(np.argmax(beyond))
         raise DataError(
-            f"{events.header.source} has an event at {names[contig[row]]}:{mu[row]:.0f}, but that "
+            f"{events.facts.source} has an event at {names[contig[row]]}:{mu[row]:.0f}, but that "
             f"contig has only {limit[row]:,} bp; give --chrom-sizes for the genome that the reads "
             "were aligned to"
         )
     summit = np.minimum(np.rint(mu).astype(np.int64), limit - 1)
-    start = np.minimum(events.positions("start"), summit)
-    end = np.clip(events.positions("end"), summit + 1, limit)
+    start = np.minimum(events.start, summit)
+    end = np.clip(events.end, summit + 1, limit)
     place = {name: i for i, name in enumerate(sorted(names))}
     ordinal = np.array([place[name] for name in names], np.int64)[contig]
     order = np.lexsort([summit, end, summit if by_summit else start, ordinal])
     events, summit = events.take(order), summit[order]
-    if "name" in events and (events["name"].end > events["name"].start).all():
-        name = events["name"]
+    if Events.name in events and (events.name.end > events.name.start).all():
+        name = events.name
     else:
-        name = Column.joined([events["chrom"], Column.of_numbers(summit)], b":\n")
-    shade = np.nan_to_num(optional(events, "bed_score"))
-    return events, Peaks(events["chrom"], start[order], end[order], name, shade, summit)
+        name = Column.joined([events.chrom, Column.of_numbers(summit)], b":\n")
+    shade = np.nan_to_num(events.optional(Events.bed_score))
+    return events, Peaks(events.chrom, start[order], end[order], name, shade, summit)
 
 
-def _log_q(events: Table) -> Floats:
-    if "fdr" in events and "neg_log10_q" in events and not events.header.is_paper():
-        return optional(events, "neg_log10_q")
-    fdr = optional(events, "fdr")
+def _log_q(events: Events) -> Floats:
+    if Events.fdr in events and Events.neg_log10_q in events and not events.facts.is_paper():
+        return events.optional(Events.neg_log10_q)
+    fdr = events.optional(Events.fdr)
     # A swap FDR of 0 says only that it is below one in the number of events.
-    least = 1 / (events.header.number("filter.events", len(events)) + 1)
+    least = 1 / ((events.facts.filter.events or len(events)) + 1)
     least = min(least, fdr[fdr > 0].min(initial=1))
     return np.abs(np.log10(np.clip(fdr, least, 1)))
 
 
-def _interval(events: Table, peaks: Peaks) -> tuple[Ints, Ints]:
+def _interval(events: Events, peaks: Peaks) -> tuple[Ints, Ints]:
     """The bases of the 95% interval, or the whole neighbourhood if it has no standard error."""
-    mu = events.numbers("mu")
-    radius = Z_95 * np.nan_to_num(events.numbers("se_mu", blanks=True), nan=MAX_POSITION)
+    mu = events.mu
+    radius = Z_95 * np.nan_to_num(events.se_mu, nan=MAX_POSITION)
     low = np.clip(np.rint(mu - radius), peaks.start, peaks.summit)
     high = np.clip(np.rint(mu + radius) + 1, peaks.summit + 1, peaks.end)
     return low.astype(np.int64), high.astype(np.int64)
 
 
-def _write_density(events: Table, lengths: dict[str, int], path: str | None) -> None:
-    names, contig = events["chrom"].labels()
-    mu, reads = events.numbers("mu"), complete_reads(events)
-    sigma = np.stack([events.amounts("sigma_f"), events.amounts("sigma_r")])
+def _write_density(events: Events, lengths: dict[str, int], path: str | None) -> None:
+    names, contig = events.chrom.labels()
+    mu, reads = events.mu, events.complete_reads()
+    sigma = np.stack([events.sigma_f, events.sigma_r])
     ends = np.zeros(len(names), np.int64)
     np.maximum.at(ends, contig, (mu + reach_of(sigma)).astype(np.int64) + 1)
     if any(name not in lengths for name in names):
@@ -119,16 +112,16 @@ def _write_density(events: Table, lengths: dict[str, int], path: str | None) -> 
     write_bigwig(path, contigs, centred_density(contig, mu, sigma, reads, contigs.lengths))
 
 
-def export(events: Table, form: str, path: str | None, sizes: Contigs | None = None) -> None:
+def export(events: Events, form: str, path: str | None, sizes: Contigs | None = None) -> None:
     """Write `narrowpeak`, `summits`, `neighbourhoods` or `bigwig`."""
-    events = own_events(events)
-    lengths = _lengths(events, events["chrom"].labels()[0], sizes)
+    events = events.without_swapped()
+    lengths = _lengths(events, events.chrom.labels()[0], sizes)
     events, peaks = _sorted_peaks(events, lengths, by_summit=form == "summits")
     if form == "narrowpeak":
-        log_p = optional(events, "neg_log10_p")
-        write_narrowpeak(path, peaks, events.amounts("enrichment"), log_p, _log_q(events))
+        log_p = events.optional(Events.neg_log10_p)
+        write_narrowpeak(path, peaks, events.enrichment, log_p, _log_q(events))
     elif form == "summits":
-        write_summits(path, peaks, events.numbers("score", 0))
+        write_summits(path, peaks, events.numbers(Events.score, 0))
     elif form == "neighbourhoods":
         write_thick_bed(path, peaks, *_interval(events, peaks))
     elif form == "bigwig":

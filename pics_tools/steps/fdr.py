@@ -3,101 +3,103 @@
 from __future__ import annotations
 
 import logging
+from dataclasses import dataclass
 
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats.column import Column
 from pics_tools.genome import Floats
-from pics_tools.model.significance.false_discovery import at_least, genome_wide_fdr, swap_fdr
+from pics_tools.model.significance.false_discovery import (
+    at_least,
+    genome_tests,
+    genome_wide_fdr,
+    swap_fdr,
+)
 from pics_tools.settings import FdrSettings
-from pics_tools.tables.header import Header
-from pics_tools.tables.regions import prior_in
-from pics_tools.tables.table import Table
+from pics_tools.tables.events import Curve, Events
+from pics_tools.tables.facts import Facts
 
 log = logging.getLogger(__name__)
 
 
-def _null_scores(events: Table, null: Table | None) -> Floats | None:
-    header = events.header
+# Smaller numbers than 1e-300 are out of range for awk and spreadsheets.
+_MOST_DECADES = 300
+
+
+@dataclass
+class Rated:
+    events: Events  # all, whatever their FDR
+    kept: Events
+    null_scores: Floats | None
+
+    def curve(self) -> Curve:
+        scores, null = self.events.score, self.null_scores
+        rows = np.unique(-scores, return_index=True)[1]
+        curve = Curve(Facts(), {})
+        curve.facts.kind, curve.facts.preset = Curve.KIND, self.events.facts.preset
+        curve[Curve.score] = self.events[Events.score].take(rows)
+        curve.events = at_least(scores, scores[rows])
+        swapped = np.full(len(rows), np.nan) if null is None else at_least(null, scores[rows])
+        curve.swapped_events = swapped.astype(float)
+        curve[Curve.fdr] = self.events[Events.fdr].take(rows)
+        curve[Curve.swap_fdr] = self.events[Events.swap_fdr].take(rows)
+        return curve
+
+
+def _null_scores(events: Events, null: Events | None) -> Floats | None:
+    facts = events.facts
     if null is None:
-        swapped = events.swapped()
-        if swapped.any() or (header.get("segment.with_null") == "yes" and "fdr" not in events):
-            return events.numbers("score")[swapped]
+        swapped = events.swapped
+        if swapped.any() or (facts.segment.with_null and Events.fdr not in events):
+            return events.score[swapped]
         return None
-    if null.header.is_paper() != header.is_paper():
+    if null.facts.is_paper() != facts.is_paper():
         raise DataError(
-            f"{null.header.source} and {header.source} were made with different presets, so "
+            f"{null.facts.source} and {facts.source} were made with different presets, so "
             "their scores cannot be compared; run both alike"
         )
-    for text in null.header.warnings():
-        if text not in header.warnings():
-            header.warn(text)
-    swapped = null.swapped()
-    marked = swapped.any() or null.header.get("segment.with_null") == "yes"
-    return null.numbers("score")[swapped if marked else slice(None)]
+    for text in null.facts.warnings():
+        if text not in facts.warnings():
+            facts.warn(text)
+    swapped = null.swapped
+    marked = swapped.any() or null.facts.segment.with_null
+    return null.score[swapped if marked else slice(None)]
 
 
-def _tests(header: Header) -> float:
-    """An event slides to wherever it scores best, so each sigma of the genome is one more try."""
-    prior = prior_in(header)
-    return round(header.number("score.genome_size") / max(prior.sigma, 1))
-
-
-def _curve(events: Table, null: Floats | None) -> Table:
-    scores = events.numbers("score")
-    rows = np.unique(-scores, return_index=True)[1]
-    swapped = np.full(len(rows), np.nan) if null is None else at_least(null, scores[rows])
-    columns = {
-        "score": events["score"].take(rows),
-        "events": Column.of_numbers(at_least(scores, scores[rows])),
-        "swapped_events": Column.of_numbers(swapped),
-        "fdr": events["fdr"].take(rows),
-        "swap_fdr": events["swap_fdr"].take(rows),
-    }
-    return Table(
-        Header({"kind": "curve", "preset": events.header.get("preset", "default")}), columns
-    )
-
-
-def control_fdr(events: Table, null: Table | None, settings: FdrSettings) -> tuple[Table, Table]:
-    """Return the events within the limit, and the FDR at every threshold."""
-    paper = events.header.is_paper(settings.preset)
-    if events.header.get("segment.swap") == "yes":
+def control_fdr(events: Events, null: Events | None, settings: FdrSettings) -> Rated:
+    paper = events.facts.is_paper(settings.preset)
+    if events.facts.segment.swap:
         raise DataError(
-            f"{events.header.source} holds only swapped events; give it to --null, beside the "
+            f"{events.facts.source} holds only swapped events; give it to --null, beside the "
             "events of a run without --swap"
         )
     null_scores = _null_scores(events, null)
-    events = events.take(~events.swapped())
-    header, scores = events.header, events.numbers("score")
-    header.record("fdr", max_fdr=settings.max_fdr)
+    events = events.take(~events.swapped)
+    facts, scores = events.facts, events.score
+    facts.fdr.begin(max_fdr=settings.max_fdr)
     if null_scores is not None:
-        events["swap_fdr"] = Column.of_numbers(swap_fdr(scores, null_scores), significant=4)
-    elif "swap_fdr" not in events:
-        events["swap_fdr"] = Column.of_numbers(np.full(len(events), np.nan))
+        events.swap_fdr = swap_fdr(scores, null_scores)
+    elif Events.swap_fdr not in events:
+        events.swap_fdr = np.full(len(events), np.nan)
     if paper:
-        events["fdr"] = events["swap_fdr"]
+        events[Events.fdr] = events[Events.swap_fdr]
     else:
-        tests = _tests(header)
-        header.put("fdr", tests=tests)
-        log_q = genome_wide_fdr(events.amounts("neg_log10_p"), tests)
-        events["neg_log10_q"] = Column.of_numbers(log_q, 3)
-        # Smaller numbers than this are out of range for awk and spreadsheets.
-        events["fdr"] = Column.of_numbers(10 ** -np.minimum(log_q, 300), significant=4)
+        tests = facts.fdr.tests = genome_tests(facts.score.genome_size, facts.fit.prior.sigma)
+        events.neg_log10_q = log_q = genome_wide_fdr(events.neg_log10_p, tests)
+        events.fdr = 10 ** -np.minimum(log_q, _MOST_DECADES)
 
-    fdr = events.numbers("fdr", blanks=True)
+    fdr = events.fdr
     if np.isnan(fdr).any():
-        header.warn(
+        facts.warn(
             "the paper's FDR needs a control and the swapped analysis (--with-null or --null); "
             "without them every event is kept"
         )
     kept = events.take(~(fdr > settings.max_fdr))
-    kept.header.put("fdr", events=len(kept))
+    kept.facts.fdr.set(events=len(kept))
     log.info(
         "kept %s of %s events at an FDR of %g",
         f"{len(kept):,}",
         f"{len(events):,}",
         settings.max_fdr,
     )
-    return kept, _curve(events, null_scores)
+    return Rated(events, kept, null_scores)

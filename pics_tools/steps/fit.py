@@ -9,34 +9,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pics_tools.errors import DataError, UsageError
-from pics_tools.experiment.read_counts import count_columns, counting_ranges
+from pics_tools.experiment.read_counts import put_counts
 from pics_tools.formats.column import Column
 from pics_tools.genome import POSITION_BITS, Ints, pack, position_of
-from pics_tools.mappability.track_use import check_hidden_reads, gaps_for
+from pics_tools.mappability.track_use import HiddenReads, gaps_for, put_mappable_shares
 from pics_tools.model.candidates import Candidates
 from pics_tools.model.fits import Fits, Prior
 from pics_tools.model.gaps import Gaps
-from pics_tools.model.library.background import FAR, NEAR
+from pics_tools.model.library.background import floored_rate
 from pics_tools.model.paper.mixture import fit_mixtures
-from pics_tools.model.profile.placing import SiteModel, fit_sites
+from pics_tools.model.profile.placing import UNLEARNED_SPLIT_PENALTY, SiteModel, fit_sites
 from pics_tools.model.profile.strand_profile import Profile
 from pics_tools.parallel import batches, in_parallel
 from pics_tools.progress import progress
 from pics_tools.settings import PAPER, FitSettings
-from pics_tools.tables.header import Header
-from pics_tools.tables.regions import MAX_SPAN, bed_columns, profile_in, reads_in, role_column
-from pics_tools.tables.table import Table, read_table
+from pics_tools.tables.events import Events
+from pics_tools.tables.facts import Facts
+from pics_tools.tables.regions import CHIP, CONTROL, Regions
+from pics_tools.tables.text import read_table
 from pics_tools.tables.track import Track, read_track
 
 log = logging.getLogger(__name__)
 
-_BATCH_BYTES = 1 << 19
-_DEFAULT_SPLIT_PENALTY = 0.03
-_USED_UP = {
-    f"{sample}_{stream}"
-    for sample in ("chip", "control")
-    for stream in ("forward", "reverse", "pair_start", "pair_length")
-} | {"span_start", "span_end", "contig_end"}
+_READS_AT_ONCE = 1 << 17
 
 Fitter = Callable[[Candidates, Gaps], Fits]
 
@@ -46,22 +41,21 @@ class FitInputs:
     """The files that options name, read first so that a wrong one fails before the long work."""
 
     track: Track | None = None
-    borrowed: Header | None = None
+    borrowed: Facts | None = None
 
 
 @dataclass
 class _Batch:
+    events: Events
     rows: Ints  # the region of each event
-    columns: dict[str, Column]
-    order: Ints
-    hidden: tuple[int, int, int, int]  # reads in gaps, reads, bp in gaps, bp
+    hidden: HiddenReads
 
 
 def read_fit_inputs(settings: FitSettings) -> FitInputs:
     inputs = FitInputs(read_track(settings.mappability) if settings.mappability else None)
     if settings.profile not in (None, "learned", "t"):
-        inputs.borrowed = read_table(str(settings.profile), None).header
-        if profile_in(inputs.borrowed) is None:
+        inputs.borrowed = read_table(str(settings.profile), None).facts
+        if inputs.borrowed.learned.strand_profile() is None:
             raise DataError(
                 f"{settings.profile} holds no learned profile; give the table of a default run "
                 "that had enough strong sites"
@@ -69,29 +63,27 @@ def read_fit_inputs(settings: FitSettings) -> FitInputs:
     return inputs
 
 
-def _given(option: float | None, otherwise: float) -> float:
-    return otherwise if option is None else option
+def _first(*values: float | None) -> float:
+    return next(value for value in values if value is not None)
 
 
-def _fitter(header: Header, settings: FitSettings, borrowed: Header | None) -> Fitter:
+def _prior(facts: Facts, settings: FitSettings) -> Prior:
+    sigma = facts.learned.sigma
+    xi, beta = PAPER["xi"], PAPER["beta"]
+    if sigma is None:
+        xi = _first(facts.learned.fragment_length, xi)
+    elif not facts.is_paper():
+        xi, beta = facts.learned.xi, round(Prior.beta_for(max(sigma, 1), settings.alpha), 3)
+    return Prior(_first(settings.xi, xi), settings.rho, settings.alpha, _first(settings.beta, beta))
+
+
+def _fitter(facts: Facts, settings: FitSettings, borrowed: Facts | None) -> Fitter:
     """Choose the model and its parameters, and record them."""
-    paper = header.is_paper(settings.preset)
+    paper = facts.is_paper(settings.preset)
     if borrowed is not None:
-        local = ("learned.genome_size", "learned.fragment_length")
-        header.update(
-            {k: v for k, v in borrowed.items() if k.startswith("learned.") and k not in local}
-        )
-    xi, beta = header.number("learned.fragment_length", PAPER["xi"]), PAPER["beta"]
-    if not paper and "learned.sigma" in header:
-        xi = header.number("learned.xi")
-        beta = round(max(header.number("learned.sigma"), 1) ** 2 * (settings.alpha - 0.5), 3)
-    elif "learned.sigma" in header:
-        xi = PAPER["xi"]
-    prior = Prior(
-        _given(settings.xi, xi), settings.rho, settings.alpha, _given(settings.beta, beta)
-    )
-    header.record(
-        "fit",
+        facts.learned.borrow(borrowed.learned)
+    prior = _prior(facts, settings)
+    facts.fit.begin(
         **prior._asdict(),
         max_components=settings.max_components,
         neighbourhood_se=settings.neighbourhood_se,
@@ -108,19 +100,16 @@ def _fitter(header: Header, settings: FitSettings, borrowed: Header | None) -> F
         return lambda regions, gaps: fit_mixtures(
             regions, gaps, prior, most, settings.neighbourhood_se
         )
-    learned = None if settings.profile == "t" else profile_in(header)
+    learned = None if settings.profile == "t" else facts.learned.strand_profile()
     profile = learned or Profile.of_t(prior.xi, prior.sigma)
     model = SiteModel(
         profile,
-        (learned and profile_in(header, "pair_profile")) or profile,
-        _given(
-            settings.split_penalty, header.number("learned.split_penalty", _DEFAULT_SPLIT_PENALTY)
-        ),
-        _given(settings.position_noise, header.number("learned.position_noise", 0)),
+        (learned and facts.learned.pair_end_profile()) or profile,
+        _first(settings.split_penalty, facts.learned.split_penalty, UNLEARNED_SPLIT_PENALTY),
+        _first(settings.position_noise, facts.learned.position_noise),
         most,
     )
-    header.put(
-        "fit",
+    facts.fit.set(
         profile="learned" if learned else "t",
         split_penalty=model.split_penalty,
         position_noise=model.position_noise,
@@ -128,128 +117,94 @@ def _fitter(header: Header, settings: FitSettings, borrowed: Header | None) -> F
     return lambda regions, gaps: fit_sites(regions, gaps, model, prior, settings.contour)
 
 
-def _regions(table: Table, contig: Ints) -> Candidates:
-    first, last = table.positions("span_start"), table.positions("span_end")
-    start, end = table.positions("start"), table.positions("end")
-    table.require("span_end", (first < last) & (last - first <= MAX_SPAN), "the end of a span")
-    table.require("end", (start < end) & (start < last) & (first < end), "an end inside the span")
-    header, span = table.header, last - first
-    sizes = header.number("control.reads", 0), header.number("chip.reads")
-    overall = np.where(table.swapped(), *sizes) / max(header.number("learned.genome_size"), 1)
-    rate = np.maximum(table.amounts("flank_rate") / 1000, np.maximum(overall / 4, 1e-7))
-    start, end = np.maximum(start - first, 0), np.minimum(end - first, span)
-    return Candidates(pack(contig, first), start, end, span, rate, reads_in(table, "chip", span))
-
-
-def _event_columns(
-    table: Table, regions: Candidates, events: Fits, errors: float
-) -> dict[str, Column]:
-    row = events.region
-    limit = np.maximum(table.positions("contig_end"), table.positions("span_end"))[row]
-    mu = np.clip(position_of(regions.origin)[row] + events.mu, 0, limit - 1)
-    half = np.abs(events.delta) / 2
-    start = np.clip(np.floor(mu - half - errors * events.se_left), 0, limit - 1).astype(np.int64)
-    end = np.clip(np.floor(mu + half + errors * events.se_right) + 1, 1, limit).astype(np.int64)
-    chrom = table["chrom"].take(row)
-    columns = bed_columns(chrom, start, end, Column.of_numbers(mu))
-    columns["mu"] = Column.of_numbers(mu, 2)
-    for name in ("se_mu", "delta", "se_delta", "sigma_f", "sigma_r"):
-        columns[name] = Column.of_numbers(getattr(events, name), 2)
-    columns["shape"] = Column.of_labels(["point", "broad"], events.broad)
-    columns["reads"] = Column.of_numbers(events.reads, 1)
-    columns["missing"] = Column.of_numbers(events.missing, 3)
-    columns["role"] = role_column(table.swapped()[row])
-    columns["region_start"] = Column.of_numbers(table.positions("start")[row])
-    columns["region_end"] = Column.of_numbers(table.positions("end")[row])
-    columns["region_events"] = Column.of_numbers(np.bincount(row)[row])
-    columns["share"] = Column.of_numbers(events.share, 3)
-    del columns["chrom"]
-    return columns
-
-
-def _fit_batch(table: Table, contig: Ints, fitter: Fitter, gaps: Gaps | None) -> _Batch:
-    header = table.header
-    regions = _regions(table, contig)
-    libraries = [regions.reads]
-    if header.number("control.reads", 0):
-        libraries.append(reads_in(table, "control", regions.span))
-    hidden = (0, 0, 0, 0)
-    if gaps:
-        libraries = [gaps.visible(library, regions.origin) for library in libraries]
-        singles = len(regions.reads.forward) + len(regions.reads.reverse)
-        lost = regions.reads.size - libraries[0].size
-        starts = regions.reads.pair_start
-        starts = starts + (regions.origin - regions.base)[starts >> POSITION_BITS]
-        lost += int(gaps.forward.hold(starts).sum())
-        bases = gaps.forward.length_in(regions.origin, regions.origin + regions.span).sum()
-        hidden = (lost, singles + len(starts), int(bases), int(regions.span.sum()))
-        regions.reads = libraries[0]
-    events = fitter(regions, gaps or Gaps())
-    row = events.region
-    columns = _event_columns(table, regions, events, header.number("fit.neighbourhood_se"))
-    low, high, mu = ranges = counting_ranges(Table(header, columns))
-    shift = regions.base[row] - position_of(regions.origin)[row]
-    columns |= count_columns(libraries, ranges, shift, header.is_paper())
-    base = contig[row] << POSITION_BITS
-    if gaps is not None:
-        middle = (regions.origin + (regions.start + regions.end) // 2)[row]
-        for name, ends in {
-            "mappable": (base + low, base + high),
-            "mappable_1kb": (base + mu - NEAR, base + mu + NEAR),
-            "mappable_10kb": (middle - FAR, middle + FAR),
-        }.items():
-            columns[name] = Column.of_numbers(gaps.mappable_share(*ends), 3)
-    return _Batch(row, columns, base + mu, hidden)
-
-
-def fit(table: Table, settings: FitSettings, inputs: FitInputs, threads: int) -> Table:
-    table = replace(table, header=table.header.copy())
-    header = table.header
-    fitter = _fitter(header, settings, inputs.borrowed)
-    names, contig = table["chrom"].labels()
-    gaps = (
-        gaps_for(inputs.track, str(settings.mappability), names, header) if inputs.track else None
+def _candidates(regions: Regions, contig: Ints) -> Candidates:
+    facts, first, span = regions.facts, regions.span_start, regions.spans()
+    start, end = regions.start - first, regions.end - first
+    regions.require(
+        Regions.end, (start < end) & (start < span) & (end > 0), "an end inside the span"
     )
-    lists = [table[name] for name in ("span_start", *(_USED_UP & set(table.columns)))]
-    parts = batches(np.sum([column.end - column.start for column in lists], axis=0), _BATCH_BYTES)
+    reads = np.where(regions.swapped, facts.control.size, facts.chip.reads)
+    rate = floored_rate(regions.flank_rate / 1000, reads / max(facts.learned.genome_size, 1))
+    start, end = np.maximum(start, 0), np.minimum(end, span)
+    return Candidates(pack(contig, first), start, end, span, rate, regions.reads_of(CHIP))
+
+
+def _events(regions: Regions, fits: Fits) -> Events:
+    row = fits.region
+    limit = np.maximum(regions.contig_end, regions.span_end)[row]
+    mu = np.clip(regions.span_start[row] + fits.mu, 0, limit - 1)
+    start, end = fits.neighbourhoods(mu, regions.facts.fit.neighbourhood_se, limit)
+    chrom = regions.chrom.take(row)
+    events = Events.of_intervals(regions.facts, chrom, start, end, Column.of_numbers(mu))
+    events.mu, events.se_mu = mu, fits.se_mu
+    events.delta, events.se_delta = fits.delta, fits.se_delta
+    events.sigma_f, events.sigma_r = fits.sigma_f, fits.sigma_r
+    events.shape, events.reads, events.missing = fits.broad, fits.reads, fits.missing
+    events.role = regions.role[row]
+    events.region_start, events.region_end = regions.start[row], regions.end[row]
+    events.region_events = np.bincount(row)[row]
+    events.share = fits.share
+    return events
+
+
+def _fit_batch(regions: Regions, contig: Ints, fitter: Fitter, gaps: Gaps | None) -> _Batch:
+    candidates, hidden = _candidates(regions, contig), HiddenReads()
+    libraries = [candidates.reads]
+    if regions.facts.control.size:
+        libraries.append(regions.reads_of(CONTROL))
+    if gaps:
+        libraries = [gaps.visible(library, candidates.origin) for library in libraries]
+        hidden = HiddenReads.of(candidates, libraries[0], gaps)
+        candidates.reads = libraries[0]
+    fits = fitter(candidates, gaps or Gaps())
+    row, events = fits.region, _events(regions, fits)
+    put_counts(events, libraries, (candidates.base - position_of(candidates.origin))[row])
+    if gaps is not None:
+        middle = candidates.origin + (candidates.start + candidates.end) // 2
+        put_mappable_shares(events, gaps, contig[row] << POSITION_BITS, middle[row])
+    return _Batch(events, row, hidden)
+
+
+def fit(regions: Regions, settings: FitSettings, inputs: FitInputs, threads: int) -> Events:
+    regions = replace(regions, facts=regions.facts.copy())
+    facts = regions.facts
+    fitter = _fitter(facts, settings, inputs.borrowed)
+    names, contig = regions.chrom.labels()
+    gaps = gaps_for(inputs.track, str(settings.mappability), names, facts) if inputs.track else None
+    parts = batches(regions.loads(), _READS_AT_ONCE)
 
     def work(rows: slice) -> _Batch:
-        return _fit_batch(table.take(rows), contig[rows], fitter, gaps)
+        return _fit_batch(regions.take(rows), contig[rows], fitter, gaps)
 
     done = []
-    with progress("fitting", len(table), " regions") as advance:
+    with progress("fitting", len(regions), " regions") as advance:
         for rows, batch in zip(parts, in_parallel(work, parts, threads), strict=True):
             batch.rows += rows.start
             done.append(batch)
             advance(rows.stop - rows.start)
-    lost, reads, bases, span = np.sum([batch.hidden for batch in done], axis=0).tolist()
-    check_hidden_reads(lost, reads, bases / max(span, 1), header)
+    HiddenReads(*np.sum([batch.hidden for batch in done], axis=0).tolist()).check(facts)
 
     region = np.concatenate([batch.rows for batch in done])
-    columns = {"chrom": table["chrom"].take(region)}
-    for name in list(done[0].columns):
-        columns[name] = Column.stacked([batch.columns.pop(name) for batch in done])
-    for name, column in table.columns.items():
-        if name not in columns and name not in _USED_UP:
-            columns[name] = column.take(region)
-    header["kind"], header.source = "events", "the events"
-    _report(header, table, region)
-    order = np.concatenate([batch.order for batch in done])
-    start = pack(order >> POSITION_BITS, columns["start"].numbers().astype(np.int64))
-    return Table(header, columns).take(np.lexsort([order, start]))
+    events = Events(facts, Events.stacked([batch.events for batch in done]).columns)
+    for name in regions.passed_on():
+        if name not in events:
+            events[name] = regions[name].take(region)
+    facts.kind, facts.source = Events.KIND, "the events"
+    _report(regions, region)
+    middle = np.clip(events.mu.astype(np.int64), events.region_start, events.region_end)
+    return events.take(np.lexsort([middle, pack(contig[region], events.start)]))
 
 
-def _report(header: Header, table: Table, region: Ints) -> None:
-    swapped = table.swapped()
-    own = swapped if swapped.all() else ~swapped
-    empty = own & (np.bincount(region, minlength=len(table)) == 0)
-    header.put("fit", events=int(own[region].sum()), unfitted_regions=int(empty.sum()))
+def _report(regions: Regions, region: Ints) -> None:
+    own = regions.own
+    empty = own & (np.bincount(region, minlength=len(regions)) == 0)
+    regions.facts.fit.set(events=int(own[region].sum()), unfitted_regions=int(empty.sum()))
     log.info(
         "%s events in %s regions; no event could be fitted in %s%s",
         f"{own[region].sum():,}",
         f"{own.sum():,}",
         f"{empty.sum():,}",
-        f" (the first is {table['name'][int(np.argmax(empty))]})"
-        if empty.any() and "name" in table
+        f" (the first is {regions.name[int(np.argmax(empty))]})"
+        if empty.any() and Regions.name in regions
         else "",
     )

@@ -18,16 +18,8 @@ from pics_tools.model.library.fragment_length import fragment_length
 from pics_tools.model.profile.learning import learn, strongest_regions
 from pics_tools.parallel import in_parallel
 from pics_tools.settings import PAPER, ReadSettings, SegmentSettings
-from pics_tools.tables.header import Header
-from pics_tools.tables.regions import (
-    bed_columns,
-    profile_in,
-    put_profiles,
-    rate_column,
-    read_columns,
-    role_column,
-)
-from pics_tools.tables.table import Table
+from pics_tools.tables.facts import Facts
+from pics_tools.tables.regions import CHIP, CONTROL, Regions
 
 log = logging.getLogger(__name__)
 
@@ -35,29 +27,28 @@ _ROWS_AT_ONCE = 1 << 13
 
 
 def _learn_scales(
-    samples: Experiment, settings: SegmentSettings, genome: float, header: Header, threads: int
+    experiment: Experiment, settings: SegmentSettings, genome: float, facts: Facts, threads: int
 ) -> tuple[int, int]:
     """Record what is learned; return half a window, and the flank that a fit needs."""
-    chip, control = samples.libraries[0], next(iter(samples.libraries[1:]), None)
+    chip, control = experiment.libraries[0], next(iter(experiment.libraries[1:]), None)
     fragment = settings.fragment_length or fragment_length(chip)
     start = fragment or int(PAPER["xi"])
     learned = learn(
-        strongest_regions(chip, control, start, genome, samples.ends, threads), start, threads
+        strongest_regions(chip, control, start, genome, experiment.ends, threads), start, threads
     )
-    header.put("learned", fragment_length=fragment)
+    facts.learned.set(fragment_length=fragment)
     if learned is None:
-        header.warn(
+        facts.warn(
             "too few strong sites to learn a strand profile from; using the paper's t "
             f"distribution, with {'a' if fragment else 'its'} fragment length of {start} bp"
         )
-        header.put("learned", xi=start, sigma=round(45.3 * max(start, 20) / PAPER["xi"], 1))
+        facts.learned.set(xi=start, sigma=round(45.3 * max(start, 20) / PAPER["xi"], 1))
         return max(start, 20), 3 * start
-    put_profiles(header, learned.model, learned.step)
-    profile = profile_in(header)
+    facts.learned.put_profiles(learned.model.profile, learned.model.pair_ends, learned.step)
+    profile = facts.learned.strand_profile()
     assert profile is not None
     xi, sigma = profile.closest_t()
-    header.put(
-        "learned",
+    facts.learned.set(
         profile_events=learned.events,
         xi=round(max(xi, 0), 1),
         sigma=round(sigma, 1),
@@ -90,29 +81,31 @@ def _rule(settings: SegmentSettings, paper: bool, half: int) -> WindowRule:
 
 
 def _rows(
-    samples: Experiment, start: Ints, end: Ints, swapped: bool, flank: int, names: Column
-) -> dict[str, Column]:
-    libraries = samples.libraries[::-1] if swapped else samples.libraries
-    contig_end = samples.ends[contig_of(start)]
+    experiment: Experiment,
+    start: Ints,
+    end: Ints,
+    swapped: bool,
+    flank: int,
+    names: Column,
+    facts: Facts,
+) -> Regions:
+    libraries = experiment.libraries[::-1] if swapped else experiment.libraries
+    contig_end = experiment.ends[contig_of(start)]
     origin, span = with_flanks(start, end, flank, contig_end)
     first, last = position_of(start), position_of(end)
     label = Column.joined([Column.of_numbers(first), Column.of_numbers(last)], b"-\n")
-    columns = bed_columns(names.take(contig_of(start)), first, last, label)
-    columns["role"] = role_column(np.full(len(start), swapped))
-    columns["span_start"] = Column.of_numbers(position_of(origin))
-    columns["span_end"] = Column.of_numbers(position_of(origin) + span)
-    columns["contig_end"] = Column.of_numbers(contig_end)
-    rate = background.flank_rate(libraries[0], start, end, contig_end, alone=len(libraries) == 1)
-    columns["flank_rate"] = rate_column(rate)
-    if len(libraries) > 1:
-        rate = background.local_rate(libraries[1], start, end, contig_end)
-        columns["control_rate"] = rate_column(rate)
+    regions = Regions.of_intervals(facts, names.take(contig_of(start)), first, last, label)
+    regions.role = np.full(len(start), swapped)
+    regions.span_start, regions.span_end = position_of(origin), position_of(origin) + span
+    regions.contig_end = contig_end
+    alone = len(libraries) == 1
+    regions.flank_rate = 1000 * background.flank_rate(libraries[0], start, end, contig_end, alone)
+    if not alone:
+        regions.control_rate = 1000 * background.local_rate(libraries[1], start, end, contig_end)
     paired = any(len(library.pair_start) for library in libraries)
-    for sample, library in zip(("chip", "control"), libraries, strict=False):
-        columns |= read_columns(sample, gather(library, origin, span), len(start), paired)
-    # A column that shares the buffer of all names would be copied whole with every batch.
-    columns["chrom"] = Column.joined([columns["chrom"]], b"\n")
-    return columns
+    for sample, library in zip((CHIP, CONTROL), libraries, strict=False):
+        regions.put_reads(sample, gather(library, origin, span), paired)
+    return regions
 
 
 def segment(
@@ -121,25 +114,25 @@ def segment(
     reads: ReadSettings,
     settings: SegmentSettings,
     threads: int,
-) -> Table:
+) -> Regions:
     if (settings.swap or settings.with_null) and not control:
         raise UsageError("--swap and --with-null need a control; give one with -c")
-    header = Header({"kind": "regions", "preset": settings.preset or "default"}, "the regions")
-    paper = header.is_paper()
-    samples = load_experiment(chip, control, reads, header, threads)
-    genome = settings.genome_size or samples.genome_size
-    header.put("learned", genome_size=genome)
+    facts = Facts(source="the regions")
+    facts.kind, facts.preset = Regions.KIND, settings.preset or "default"
+    paper = facts.is_paper()
+    experiment = load_experiment(chip, control, reads, facts, threads)
+    genome = settings.genome_size or experiment.genome_size
+    facts.learned.set(genome_size=genome)
     half, reach = int(PAPER["window"]) // 2, 0
     if paper:
-        header.put("learned", fragment_length=settings.fragment_length)
+        facts.learned.set(fragment_length=settings.fragment_length)
     else:
-        half, reach = _learn_scales(samples, settings, genome, header, threads)
+        half, reach = _learn_scales(experiment, settings, genome, facts, threads)
     rule = _rule(settings, paper, half)
-    header.record(
-        "segment",
+    facts.segment.begin(
         window=2 * rule.half,
         step=rule.step,
-        min_reads=reads_needed(rule, samples.libraries[0].size / genome)[0],
+        min_reads=reads_needed(rule, experiment.libraries[0].size / genome)[0],
         min_strand_reads=rule.strand_reads,
         min_region_reads=rule.region_reads,
         max_region_length=rule.longest,
@@ -149,27 +142,29 @@ def segment(
     )
 
     def search(swapped: bool) -> tuple[Ints, Ints]:
-        library = samples.libraries[swapped]
+        library = experiment.libraries[swapped]
         rate = library.size / genome
         return find_regions(
-            Library(*strands(library)) if paper else library, rule, rate, samples.ends, threads
+            Library(*strands(library)) if paper else library, rule, rate, experiment.ends, threads
         )
 
     roles = [True] if settings.swap else [False, True] if settings.with_null else [False]
     found = {swapped: search(swapped) for swapped in roles}
-    names, flank = Column.of_strings(samples.contigs.names), max(reach, background.NEAR)
+    names, flank = Column.of_strings(experiment.contigs.names), max(reach, background.NEAR)
     jobs = [
         (start[at : at + _ROWS_AT_ONCE], end[at : at + _ROWS_AT_ONCE], swapped)
         for swapped, (start, end) in found.items()
         for at in range(0, max(len(start), 1), _ROWS_AT_ONCE)
     ]
-    parts = list(in_parallel(lambda job: _rows(samples, *job, flank, names), jobs, threads))
-    samples.libraries.clear()
-    columns = {name: Column.stacked([part.pop(name) for part in parts]) for name in list(parts[0])}
+    parts = list(
+        in_parallel(lambda job: _rows(experiment, *job, flank, names, facts), jobs, threads)
+    )
+    experiment.libraries.clear()
+    regions = Regions.stacked(parts)
 
     starts = np.concatenate([start for start, _ in found.values()])
     for swapped, (start, _) in found.items():
-        header.put("segment", **{"swapped_regions" if swapped else "regions": len(start)})
+        facts.segment.set(**{"swapped_regions" if swapped else "regions": len(start)})
     log.info(
         "%s, with a window of %s bp",
         " and ".join(
@@ -179,6 +174,6 @@ def segment(
         2 * rule.half,
     )
     for contig in np.unique(contig_of(starts)).tolist():
-        if length := int(samples.contigs.lengths[contig]):
-            header[f"length.{samples.contigs.names[contig]}"] = str(length)
-    return Table(header, columns).take(np.argsort(starts, kind="stable"))
+        if length := int(experiment.contigs.lengths[contig]):
+            facts.put_contig_length(experiment.contigs.names[contig], length)
+    return regions.take(np.argsort(starts, kind="stable"))

@@ -1,13 +1,15 @@
-"""What the exports and the report both read from a table of events."""
+"""Binding events, and the FDR at each threshold of their score."""
 
 from __future__ import annotations
 
 import logging
+from typing import Self
 
 import numpy as np
 
-from pics_tools.genome import MAX_POSITION, Floats
-from pics_tools.tables.table import Table
+from pics_tools.genome import MAX_POSITION, Floats, Ints
+from pics_tools.model.fits import contours
+from pics_tools.tables.table import Amount, BedTable, Choice, Number, Position, Table, Text
 
 log = logging.getLogger(__name__)
 
@@ -16,25 +18,70 @@ Z_95 = 1.96
 _MOST_MISSING = 0.9
 
 
-def own_events(events: Table) -> Table:
-    """Leave out the rows of the swapped analysis, which are no binding events."""
-    swapped = events.swapped()
-    if len(events) and swapped.all():
-        log.warning("%s holds only swapped events, which are left out", events.header.source)
-    return events.take(~swapped)
+class _BindingPosition(Amount):
+    def parse(self, table: Table) -> Floats:
+        mu = super().parse(table)
+        table.require(self, mu <= MAX_POSITION, "a position")
+        return mu
 
 
-def optional(events: Table, name: str) -> Floats:
-    """A column that a later step adds, as NaN where it is absent."""
-    return events.numbers(name, np.nan, blanks=True)
+class Events(BedTable):
+    KIND = "events"
+
+    mu = _BindingPosition(2)
+    se_mu = Number(2, blanks=True)
+    delta = Number(2)
+    se_delta = Number(2, blanks=True)
+    sigma_f = Amount(2)
+    sigma_r = Amount(2)
+    shape = Choice("point", "broad", strict=False)
+    reads = Amount(1)
+    missing = Amount(3, default=0)
+    region_start = Position()
+    region_end = Position()
+    region_events = Position()
+    share = Amount(3)
+    chip_f = Amount(1)
+    chip_r = Amount(1)
+    control_f = Amount(1)
+    control_r = Amount(1)
+    control_1kb = Amount()
+    mappable = Amount(3, default=1)
+    mappable_1kb = Amount(3, default=1)
+    mappable_10kb = Amount(3, default=1)
+    reason = Text()
+    expected = Amount(3, added_by="pics-score")
+    enrichment = Amount(4, added_by="pics-score")
+    neg_log10_p = Amount(3, added_by="pics-score")
+    score = Number(4, added_by="pics-score")
+    swap_fdr = Number(significant=4, blanks=True, added_by="pics-fdr")
+    neg_log10_q = Number(3, blanks=True, added_by="pics-fdr")
+    fdr = Number(significant=4, blanks=True, added_by="pics-fdr")
+
+    def without_swapped(self) -> Self:
+        """Leave out the rows of the swapped analysis, which are no binding events."""
+        swapped = self.swapped
+        if len(self) and swapped.all():
+            log.warning("%s holds only swapped events, which are left out", self.facts.source)
+        return self.take(~swapped)
+
+    def complete_reads(self) -> Floats:
+        """Each event's reads, with those that unmappable sequence hides."""
+        return self.reads / (1 - np.minimum(self.missing, _MOST_MISSING))
+
+    def counting_ranges(self) -> tuple[Ints, Ints, Ints]:
+        """Return the contours on each strand, and mu, as positions on the contig."""
+        mu = self.mu
+        low, high = contours(mu, self.delta, self.sigma_f, self.sigma_r, self.facts.fit.contour)
+        # A region carries the reads of 500 bp on each side of it, and no more.
+        return low, high, np.clip(mu.astype(np.int64), self.region_start, self.region_end)
 
 
-def binding_positions(events: Table) -> Floats:
-    mu = events.amounts("mu")
-    events.require("mu", mu <= MAX_POSITION, "a position")
-    return mu
+class Curve(Table):
+    KIND = "curve"
 
-
-def complete_reads(events: Table) -> Floats:
-    """Each event's reads, with those that unmappable sequence hides."""
-    return events.amounts("reads") / (1 - np.minimum(events.amounts("missing", 0), _MOST_MISSING))
+    score = Number(4)
+    events = Position()
+    swapped_events = Number(blanks=True)
+    fdr = Number(significant=4, blanks=True)
+    swap_fdr = Number(significant=4, blanks=True)

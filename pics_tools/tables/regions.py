@@ -1,101 +1,80 @@
-"""Regions and the learned model, to and from a table."""
+"""Candidate regions with their reads."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from pics_tools.errors import DataError
-from pics_tools.formats.column import Column
-from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Flags, Floats, Ints, Library, position_of
+from pics_tools.formats.column import Lists, Numbers
+from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Ints, Library, position_of
 from pics_tools.model.candidates import group_bounds
-from pics_tools.model.fits import Prior
-from pics_tools.model.profile.placing import SiteModel
-from pics_tools.model.profile.strand_profile import MAX_REACH, Profile
-from pics_tools.tables.header import Header
-from pics_tools.tables.table import Table
+from pics_tools.tables.table import BedTable, Position
 
 MAX_SPAN = 200_000
-_STREAMS = ("forward", "reverse", "pair_start")
+CHIP, CONTROL = "chip", "control"
+_FORWARD, _REVERSE, _PAIR_START, _PAIR_LENGTH = "forward", "reverse", "pair_start", "pair_length"
+_STREAMS = (_FORWARD, _REVERSE, _PAIR_START, _PAIR_LENGTH)
 
 
-def bed_columns(chrom: Column, start: Ints, end: Ints, label: Column) -> dict[str, Column]:
-    """The six BED columns; a row is named by its contig and `label`."""
-    zeros = np.zeros(len(start), np.int64)
-    return {
-        "chrom": chrom,
-        "start": Column.of_numbers(start),
-        "end": Column.of_numbers(end),
-        "name": Column.joined([chrom, label], b":\n"),
-        "bed_score": Column.of_labels(["0"], zeros),
-        "strand": Column.of_labels(["."], zeros),
-    }
+class Regions(BedTable):
+    KIND = "regions"
 
+    span_start = Position()
+    span_end = Position()
+    contig_end = Position()
 
-def role_column(swapped: Flags) -> Column:
-    return Column.of_labels(["chip", "swap"], swapped)
+    def spans(self) -> Ints:
+        span = self.span_end - self.span_start
+        self.require(Regions.span_end, (span > 0) & (span <= MAX_SPAN), "the end of a span")
+        return span
 
+    def has_reads(self, sample: str) -> bool:
+        return f"{sample}_{_FORWARD}" in self
 
-def rate_column(rate: Floats) -> Column:
-    return Column.of_numbers(rate * 1000, 3)
+    def put_reads(self, sample: str, reads: Library, paired: bool) -> None:
+        """`reads` are keyed by row and by offset in its span."""
+        for stream in _STREAMS[: 3 if paired else 2]:
+            keys = getattr(reads, stream)
+            groups = group_bounds(keys, len(self))
+            self[f"{sample}_{stream}"] = Lists.of(position_of(keys), groups)
+        if paired:
+            self[f"{sample}_{_PAIR_LENGTH}"] = Lists.of(reads.pair_length, groups)
 
+    def reads_of(self, sample: str) -> Library:
+        """The inverse of `put_reads`."""
+        reads, span = Library(), self.spans()
+        paired = f"{sample}_{_PAIR_START}" in self
+        for stream in _STREAMS[: 3 if paired else 2]:
+            name = f"{sample}_{stream}"
+            offsets, groups = self.lists(name)
+            row = np.repeat(np.arange(len(self)), np.diff(groups))
+            keys = (row << POSITION_BITS) + offsets
+            wrong = (offsets >= span[row]) | (np.diff(keys, prepend=0) < 0)
+            if wrong.any():
+                raise self.bad_cell(name, row[np.argmax(wrong)], "rising offsets inside the span")
+            setattr(reads, stream, keys)
+        if paired:
+            name = f"{sample}_{_PAIR_LENGTH}"
+            lengths, length_groups = self.lists(name)
+            self.require(
+                name, np.diff(length_groups) == np.diff(groups), "one length for each pair"
+            )
+            reads.pair_length = np.clip(lengths, 1, MAX_FRAGMENT).astype(np.int32)
+        return reads
 
-def read_columns(sample: str, reads: Library, regions: int, paired: bool) -> dict[str, Column]:
-    columns = {}
-    for stream in _STREAMS if paired else _STREAMS[:2]:
-        keys = getattr(reads, stream)
-        groups = group_bounds(keys, regions)
-        columns[f"{sample}_{stream}"] = Column.of_lists(position_of(keys), groups)
-    if paired:
-        columns[f"{sample}_pair_length"] = Column.of_lists(
-            reads.pair_length.astype(np.int64), groups
-        )
-    return columns
+    def _read_columns(self) -> list[str]:
+        names = (f"{sample}_{stream}" for sample in (CHIP, CONTROL) for stream in _STREAMS)
+        return [name for name in names if name in self]
 
+    def loads(self) -> Ints:
+        """About how many reads each row carries."""
+        total = np.ones(len(self), np.int64)
+        for cells in (self[name] for name in self._read_columns()):
+            if not isinstance(cells, Numbers):
+                # As text, a read takes about four characters.
+                total += (cells.end - cells.start) // (1 if isinstance(cells, Lists) else 4)
+        return total
 
-def reads_in(table: Table, sample: str, span: Ints) -> Library:
-    """The inverse of `read_columns`."""
-    reads = Library()
-    paired = f"{sample}_pair_start" in table
-    for stream in _STREAMS if paired else _STREAMS[:2]:
-        name = f"{sample}_{stream}"
-        offsets, groups = table.lists(name)
-        row = np.repeat(np.arange(len(table)), np.diff(groups))
-        keys = (row << POSITION_BITS) + offsets
-        wrong = (offsets >= span[row]) | (np.diff(keys, prepend=0) < 0)
-        if wrong.any():
-            raise table.bad_cell(name, row[np.argmax(wrong)], "rising offsets inside the span")
-        setattr(reads, stream, keys)
-    if paired:
-        name = f"{sample}_pair_length"
-        lengths, length_groups = table.lists(name)
-        table.require(name, np.diff(length_groups) == np.diff(groups), "one length for each pair")
-        reads.pair_length = np.clip(lengths, 1, MAX_FRAGMENT).astype(np.int32)
-    return reads
-
-
-def put_profiles(header: Header, model: SiteModel, step: int) -> None:
-    header.put("learned", profile_step=step)
-    for name, profile in (("pair_profile", model.pair_ends), ("profile", model.profile)):
-        if name == "profile" or profile is not model.profile:
-            header[f"learned.{name}"] = ",".join(f"{x:.0f}" for x in profile.samples(step))
-
-
-def prior_in(header: Header) -> Prior:
-    """The prior that pics-fit used."""
-    return Prior(*(header.number(f"fit.{name}") for name in Prior._fields))
-
-
-def profile_in(header: Header, name: str = "profile") -> Profile | None:
-    key = f"learned.{name}"
-    if key not in header:
-        return None
-    step = int(header.number("learned.profile_step"))
-    try:
-        heights = np.array(header[key].strip(",").split(","), float)
-    except ValueError:
-        heights = np.empty(0)
-    sound = np.isfinite(heights).all() and (heights >= 0).all() and heights.any()
-    sound &= len(heights) == header.get("learned.profile", "").strip(",").count(",") + 1
-    if not (sound and len(heights) % 2 and 0 < (len(heights) - 1) * step <= 2 * MAX_REACH):
-        raise DataError(f"{header.source} has a damaged ##{key} line; make the table again")
-    return Profile.of_samples(heights, step)
+    def passed_on(self) -> list[str]:
+        """The columns that events inherit, a user's own among them."""
+        spent = [*self._read_columns(), Regions.span_start, Regions.span_end, Regions.contig_end]
+        return [name for name in self.columns if name not in set(map(str, spent))]

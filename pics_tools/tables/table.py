@@ -1,272 +1,242 @@
-"""The tables that the tools exchange; docs/tables.md is their specification."""
+"""Rows under a header, and the fields through which a kind of table types its columns.
+
+`events.mu` is an array, and assigning one rounds it as the table's text would. `Events.mu` is the
+field itself, which stands wherever a column is named: `Events.mu in events`.
+"""
 
 from __future__ import annotations
 
-import csv
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import Any, Generic, Self, TypeVar, overload
 
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels import cells
-from pics_tools.formats.column import BadCell, Column
-from pics_tools.formats.output import open_output
-from pics_tools.formats.streams import describe, text_blocks
+from pics_tools.formats.column import BadCell, Cells, Column, Lists, Numbers, Rows, stacked
 from pics_tools.genome import MAX_POSITION, Flags, Floats, Ints
-from pics_tools.tables.header import Header
+from pics_tools.tables.facts import Facts
 
-FORMAT_VERSION = 1
-_ROWS_AT_ONCE = 1 << 14
-_MADE_BY = {
-    "regions": "pics-segment",
-    "events": "pics-fit and the steps after it",
-    "mappability": "pics-mappability",
-    "curve": "pics-fdr --curve",
-}
-_ADDED_BY = {"score": "pics-score", "enrichment": "pics-score", "fdr": "pics-fdr"}
-# R turns #chrom into X.chrom.
-_NAMES_LINE = re.compile(r'(?:^|[\t,; ])"?(?:#\s?|X\.)?chrom"?([\t,; ]|$)')
-_NOT_A_ROW = (b"#", b'"#', b"track ", b"track\t", b"browser ", b"browser\t")
+Value = TypeVar("Value")
+
+
+class Field(Generic[Value]):
+    name: str
+    added_by: str | None = None  # the executable to run if the column is absent
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __str__(self) -> str:
+        return self.name
+
+    def parse(self, table: Table) -> Value:
+        raise NotImplementedError
+
+    def cells(self, value: Value) -> Cells:
+        raise NotImplementedError
+
+    @overload
+    def __get__(self, table: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, table: Table, owner: type) -> Value: ...
+    def __get__(self, table: Table | None, owner: type) -> Any:
+        return self if table is None else self.parse(table)
+
+    def __set__(self, table: Table, value: Value) -> None:
+        table[self] = self.cells(value)
+
+
+Name = str | Field[Any]
+
+
+class Text(Field[Column]):
+    def parse(self, table: Table) -> Column:
+        return table[self].as_text()
+
+    def cells(self, value: Column) -> Cells:
+        return value
+
+
+@dataclass(eq=False)
+class Number(Field[Floats]):
+    """`default` stands in for an absent column; `blanks` allows NaN."""
+
+    decimals: int = 0
+    significant: int = 0
+    default: float | None = None
+    blanks: bool = False
+    added_by: str | None = None
+
+    def parse(self, table: Table) -> Floats:
+        return table.numbers(self, self.default, self.blanks)
+
+    def cells(self, value: Floats) -> Cells:
+        if self.significant:
+            return Column.of_numbers(value, significant=self.significant)
+        return Numbers.rounded(value, self.decimals)
+
+
+class Amount(Number):
+    def parse(self, table: Table) -> Floats:
+        values = super().parse(table)
+        table.require(self, ~(values < 0), "zero or more")
+        return values
+
+
+class Position(Field[Ints]):
+    def parse(self, table: Table) -> Ints:
+        values = table.numbers(self)
+        valid = (values >= 0) & (values <= MAX_POSITION) & (values == np.floor(values))
+        table.require(self, valid, "a position")
+        return values.astype(np.int64)
+
+    def cells(self, value: Ints) -> Cells:
+        return Numbers(np.asarray(value, np.float64), 0)
+
+
+class Choice(Field[Flags]):
+    """One of two words: true for the second, and false throughout where the column is absent."""
+
+    def __init__(self, usual: str, other: str, strict: bool = True) -> None:
+        self.words, self.strict = (usual, other), strict
+
+    def parse(self, table: Table) -> Flags:
+        if self not in table:
+            return np.zeros(len(table), bool)
+        text = table[self].as_text()
+        other = text.equals(self.words[1])
+        if self.strict:
+            table.require(self, other | text.equals(self.words[0]), " or ".join(self.words))
+        return other
+
+    def cells(self, value: Flags) -> Cells:
+        return Column.of_labels(self.words, value)
 
 
 @dataclass
 class Table:
-    header: Header
-    columns: dict[str, Column]
+    facts: Facts
+    columns: dict[str, Cells]
     lines: Ints | None = None  # each row's line in its file
+
+    @classmethod
+    def of(cls, table: Table) -> Self:
+        """The same table, seen through this class's fields."""
+        return cls(table.facts, table.columns, table.lines)
+
+    @classmethod
+    def stacked(cls, parts: Sequence[Self]) -> Self:
+        """Join tables end to end, emptying them column by column to spare memory."""
+        names = list(parts[0].columns)
+        columns = {name: stacked([part.columns.pop(name) for part in parts]) for name in names}
+        return cls(parts[0].facts, columns)
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    def __contains__(self, name: str) -> bool:
-        return name in self.columns
+    def __contains__(self, name: Name) -> bool:
+        return str(name) in self.columns
 
-    def __getitem__(self, name: str) -> Column:
-        if name not in self.columns:
-            remedy = f"run {_ADDED_BY[name]} first" if name in _ADDED_BY else "keep every column"
-            raise DataError(f"{self.header.source} has no column {name}; {remedy}")
-        return self.columns[name]
+    def __getitem__(self, name: Name) -> Cells:
+        if name not in self:
+            tool = None if isinstance(name, str) else name.added_by
+            remedy = f"run {tool} first" if tool else "keep every column"
+            raise DataError(f"{self.facts.source} has no column {name}; {remedy}")
+        return self.columns[str(name)]
 
-    def __setitem__(self, name: str, column: Column) -> None:
-        self.columns[name] = column
+    def __setitem__(self, name: Name, column: Cells) -> None:
+        self.columns[str(name)] = column
 
-    def take(self, rows: Ints | Flags | slice) -> Table:
+    def drop(self, *names: Name) -> None:
+        for name in names:
+            self.columns.pop(str(name), None)
+
+    def take(self, rows: Rows) -> Self:
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)
         columns = {name: column.take(rows) for name, column in self.columns.items()}
-        return Table(self.header.copy(), columns, None if self.lines is None else self.lines[rows])
+        lines = None if self.lines is None else self.lines[rows]
+        return type(self)(self.facts.copy(), columns, lines)
 
-    def bad_cell(self, name: str, row: int, wanted: str) -> DataError:
+    def bad_cell(self, name: Name, row: int, wanted: str) -> DataError:
         place = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+        cell = self[name].take(slice(row, row + 1)).as_text()[0]
         return DataError(
-            f"{self.header.source}, {place}: {name} is {self[name][row][:40]!r}, not {wanted}; "
+            f"{self.facts.source}, {place}: {name} is {cell[:40]!r}, not {wanted}; "
             "undo the edit, or make the table again"
         )
 
-    def require(self, name: str, valid: Flags, wanted: str) -> None:
+    def require(self, name: Name, valid: Flags, wanted: str) -> None:
         if not valid.all():
             raise self.bad_cell(name, int(np.argmin(valid)), wanted)
 
     @contextmanager
-    def _parsing(self, name: str, wanted: str) -> Iterator[Column]:
+    def _parsing(self, name: Name, wanted: str) -> Iterator[Cells]:
         try:
             yield self[name]
         except BadCell as error:
             raise self.bad_cell(name, error.row, wanted) from None
 
-    def numbers(self, name: str, default: float | None = None, blanks: bool = False) -> Floats:
-        """Parse a column. `default` stands in for an absent one; `blanks` allows NaN."""
+    def numbers(self, name: Name, default: float | None = None, blanks: bool = False) -> Floats:
+        """A column under other rules than its field's, as for a step that does without it."""
         if default is not None and name not in self:
-            return np.full(len(self), default)
+            return np.full(len(self), float(default))
         with self._parsing(name, "a number (with a point for decimals)") as column:
-            values = column.numbers()
+            values = (column if isinstance(column, Numbers) else column.as_text()).numbers()
         self.require(name, ~np.isinf(values) if blanks else np.isfinite(values), "a number")
         return values
 
-    def amounts(self, name: str, default: float | None = None) -> Floats:
-        values = self.numbers(name, default)
-        self.require(name, values >= 0, "zero or more")
-        return values
+    def optional(self, name: Name) -> Floats:
+        """A column that a later step adds, as NaN where it is absent or blank."""
+        return self.numbers(name, np.nan, blanks=True)
 
-    def positions(self, name: str) -> Ints:
-        values = self.numbers(name)
-        self.require(
-            name, (values >= 0) & (values <= MAX_POSITION) & (values % 1 == 0), "a position"
-        )
-        return values.astype(np.int64)
-
-    def lists(self, name: str) -> tuple[Ints, Ints]:
+    def lists(self, name: Name) -> tuple[Ints, Ints]:
         with self._parsing(name, "a list of whole numbers") as column:
-            return column.lists()
+            return (column if isinstance(column, Lists) else column.as_text()).lists()
 
+
+class BedTable(Table):
+    """What regions and events share."""
+
+    chrom = Text()
+    start = Position()
+    end = Position()
+    name = Text()
+    bed_score = Number()
+    strand = Text()
+    role = Choice("chip", "swap")
+    flank_rate = Amount(3)  # reads a kb
+    control_rate = Amount(3)
+
+    @classmethod
+    def of_intervals(
+        cls, facts: Facts, chrom: Column, start: Ints, end: Ints, label: Column
+    ) -> Self:
+        """The six BED columns; a row is named by its contig and `label`."""
+        table = cls(facts, {})
+        # Cells that share the buffer of all contig names would copy it with every batch.
+        table.chrom = Column.joined([chrom], b"\n")
+        table.start, table.end = start, end
+        table.name = Column.joined([chrom, label], b":\n")
+        table.bed_score = np.zeros(len(start))
+        table.strand = Column.of_labels(["."], np.zeros_like(start))
+        return table
+
+    def lead_with_bed(self) -> None:
+        this = BedTable
+        needed = {str(field): self[field] for field in (this.chrom, this.start, this.end)}
+        rest = (this.name, this.bed_score, this.strand)
+        self.columns = needed | {str(f): self[f] for f in rest if f in self} | self.columns
+
+    @property
     def swapped(self) -> Flags:
-        """Mark the rows of the analysis with ChIP and control swapped."""
-        if "role" not in self:
-            return np.zeros(len(self), bool)
-        swapped = self["role"].equals("swap")
-        self.require("role", swapped | self["role"].equals("chip"), "chip or swap")
-        return swapped
+        """Mark the rows of the analysis with ChIP and control exchanged."""
+        return self.role
 
-
-def write_rows(columns: list[Column], out: BinaryIO) -> None:
-    marks = b"\t" * (len(columns) - 1) + b"\n"
-    for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        out.write(Column.joined([column.take(rows) for column in columns], marks).text.data)
-
-
-def write_table(table: Table, path: str | None) -> None:
-    first = {"kind": table.header["kind"], "format_version": str(FORMAT_VERSION)}
-    lines = [f"##{key}={value}" for key, value in (first | table.header | first).items()]
-    lines.append("#" + "\t".join(table.columns))
-    with open_output(path) as out:
-        out.write("\n".join(lines).encode() + b"\n")
-        write_rows(list(table.columns.values()), out)
-        out.write(b"##end=complete\n")
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        line = " ".join(line.split())
-    try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
-    except csv.Error:
-        return line.split(separator)
-
-
-def _header_line(line: str, separator: str) -> tuple[str, str]:
-    """Undo the quoting and padding that a spreadsheet gives a `##key=value` line."""
-    if line.startswith('"'):
-        line = separator.join(_cells(line, separator))
-    line = line.rstrip(f" \t{separator}")[2:]
-    # Only a contig's name may hold "=" on the left of the sign.
-    key, _, value = line.rpartition("=") if line.startswith("length.") else line.partition("=")
-    return key.strip(), value.strip()
-
-
-def _check_kind(header: Header, kind: str | None, names: list[str]) -> None:
-    source = header.source
-    if header.number("format_version", FORMAT_VERSION) > FORMAT_VERSION:
-        raise DataError(
-            f"{source} has table format {header['format_version']}, but this release reads up to "
-            f"{FORMAT_VERSION}; upgrade pics-tools"
-        )
-    guess = "events" if "mu" in names else "regions" if "span_start" in names else ""
-    found = header.setdefault("kind", guess)
-    if found in _MADE_BY and kind not in (found, None):
-        raise DataError(
-            f"{source} is a table of {found}, from {_MADE_BY[found]}; this step needs "
-            f"{kind}, from {_MADE_BY[str(kind)]}"
-        )
-    if not names or found not in _MADE_BY:
-        raise DataError(
-            f"{source} is not a table of {kind or 'pics-tools'}: it lacks the ## and #chrom header "
-            f"lines; give the output of {_MADE_BY[kind or 'events']}, header included "
-            "(bedtools needs -header)"
-        )
-
-
-def _line_spans(text: bytes | bytearray) -> tuple[Ints, Ints]:
-    view, size = np.frombuffer(text, np.uint8), 1 << 22
-    ends = [np.flatnonzero(view[at : at + size] == 10) + at for at in range(0, len(view), size)]
-    last = np.concatenate(ends)
-    return np.concatenate([[0], last[:-1] + 1]), last
-
-
-def _split(
-    text: bytes | bytearray, first: Ints, last: Ints, lines: Ints, names: list[str], source: str
-) -> dict[str, Column]:
-    view = np.frombuffer(text, np.uint8)
-    start, end = np.empty((2, len(names), len(first)), np.int64)
-    row, count = cells.split_cells(view, first, last, start, end)
-    if row >= 0:
-        raise DataError(
-            f"{source}, line {lines[row]}: {count} cells where the header names {len(names)}; "
-            "the table was cut short or edited, so make it again"
-        )
-    return {name: Column(view, start[i], end[i]) for i, name in enumerate(names) if name}
-
-
-def read_table(path: str, kind: str | None) -> Table:
-    """Read a table of the given kind, or of any for None, whatever an editor has done to it."""
-    header = Header(source=describe(path))
-    text: bytes | bytearray = bytearray()
-    for block in text_blocks(path):
-        text += block
-    if not text or text.isspace():
-        raise DataError(
-            f"{header.source} is empty; even a result without events has a header, so the step "
-            "before this one failed: see its message"
-        )
-    first, last = _line_spans(text)
-    is_row = np.ones(len(first), bool)
-    # Sorting scatters the header, so every line that may not be a row is looked at.
-    doubtful = np.isin(np.frombuffer(text, np.uint8)[first], list(b'#"tb \t\n,;'))
-    comments, names_line = [], ""
-    for i in np.flatnonzero(doubtful).tolist():
-        line = text[first[i] : last[i]].strip(b" ")
-        if line.startswith(_NOT_A_ROW) or not line.strip(b" \t,;"):
-            is_row[i] = False
-            if line.startswith((b"##", b'"##')):
-                comments.append(line.decode())
-            elif line.startswith((b"#", b'"#')) and _names_columns(line.decode()):
-                names_line = _one_header(names_line, line.decode(), header.source)
-    if not names_line and is_row.any():
-        i = int(np.argmax(is_row))
-        if _names_columns(line_text := text[first[i] : last[i]].decode()):
-            names_line, is_row[i] = line_text, False
-    separator = next((mark for mark in "\t;," if mark in names_line), " ")
-    names = [re.sub(r"^(#\s?|X\.)(?=chrom$)", "", name) for name in _cells(names_line, separator)]
-    names[:1] = [name.lstrip("#") for name in names[:1]]
-    header.update(_header_line(line, separator) for line in comments if "=" in line)
-    _check_kind(header, kind, names)
-    if repeated := [name for name in names if name and names.count(name) > 1]:
-        raise DataError(f"{header.source} has two columns named {repeated[0]}; rename one")
-    while not names[-1]:
-        names.pop()
-
-    first, last, lines = first[is_row], last[is_row], np.flatnonzero(is_row) + 1
-    if len(first) and (separator != "\t" or b'"' in text or b"\t" not in text[first[0] : last[0]]):
-        rows = (text[a:b].decode() for a, b in zip(first.tolist(), last.tolist(), strict=True))
-        text = "".join(_with_tabs(row, separator) for row in rows).encode()
-        first, last = _line_spans(text)
-    if len(first):
-        # R's row names come first and have no title; nor have the columns that bedtools appends.
-        width = text[first[0] : last[0]].rstrip().count(b"\t") + 1
-        names[:0] = [""] * (width > len(names) and "X.chrom" in names_line)
-        names += [f"column_{number}" for number in range(len(names) + 1, width + 1)]
-    table = Table(header, _split(text, first, last, lines, names, header.source), lines)
-    # R writes 100000 as 1e+05, which no BED reader takes.
-    bed = {name: Column.of_numbers(table.positions(name)) for name in ("start", "end")}
-    leading = [name for name in ("name", "bed_score", "strand") if name in table]
-    table.columns = {"chrom": table["chrom"], **bed, **{name: table[name] for name in leading}} | {
-        name: column for name, column in table.columns.items() if name not in bed
-    }
-    if header.pop("end", None) != "complete":
-        header.warn(
-            "an input table lacks its closing ##end=complete line: unless you edited or "
-            "filtered it, the step that wrote it died and these results are incomplete"
-        )
-    return table
-
-
-def _names_columns(line: str) -> bool:
-    return bool(_NAMES_LINE.search(line)) and {"start", "end"} <= set(re.split(r"\W+", line))
-
-
-def _one_header(earlier: str, line: str, source: str) -> str:
-    if earlier:
-        raise DataError(
-            f"{source} has two #chrom lines, so it holds two tables; give one at a time, "
-            "since each has its own library sizes and learned values"
-        )
-    return line
-
-
-def _with_tabs(row: str, separator: str) -> str:
-    if separator == "\t" and "\t" not in row:
-        separator = " "
-    cells = _cells(row, separator) if '"' in row or separator != "\t" else [row]
-    return "\t".join(cells) + "\n"
+    @property
+    def own(self) -> Flags:
+        """The rows that a step reports on: not the swapped ones, unless there are no others."""
+        swapped = self.swapped
+        return swapped if swapped.all() else ~swapped

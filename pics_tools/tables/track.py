@@ -7,20 +7,18 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from pics_tools import __version__
 from pics_tools.errors import DataError
 from pics_tools.formats.bigwig import is_bigwig
-from pics_tools.formats.delimited import is_number, shown
+from pics_tools.formats.delimited import is_number
 from pics_tools.formats.intervals import IntervalReader, collect_intervals, merged
 from pics_tools.formats.output import open_output
 from pics_tools.formats.streams import Input, open_input
 from pics_tools.genome import Intervals, Ints, contig_of, position_of
+from pics_tools.tables.header import CLOSING_LINE, Header, OptionalNumber, Section, Step, Text
 
 log = logging.getLogger(__name__)
 
 KIND = "mappability"
-FORMAT_VERSION = 1
-_CLOSING = "##end=complete"
 _ROWS_AT_ONCE = 1 << 15
 _UMAP_TITLE = re.compile(r"track\b.*(umap|bismap|single-read)", re.IGNORECASE)
 _DESCRIPTIONS = {
@@ -29,6 +27,11 @@ _DESCRIPTIONS = {
     "scores": "a bedGraph of scores",
     "umap": "Umap's list of mappable regions",
 }
+
+
+class _TrackFacts(Section):
+    read_length = OptionalNumber()
+    mappable_contigs = Text()  # those without intervals, which the rows alone would leave unknown
 
 
 @dataclass
@@ -59,7 +62,7 @@ def guess_container(stream: Input) -> str:
 def guess_rows(reader: IntervalReader) -> str | None:
     """Name what the rows are, as `--input-type` does; None for a plain BED."""
     row = reader.first_row
-    if "kind" in reader.header:
+    if Header(reader.header).kind:
         return "unmappable"
     if "space" in map(str.lower, reader.titles):
         return "bioconductor"
@@ -69,16 +72,6 @@ def guess_rows(reader: IntervalReader) -> str | None:
     if any(map(_UMAP_TITLE.match, reader.preamble)) and not (scored and float(row[-1]) != 1):
         return "umap"
     return "scores" if scored else None
-
-
-def _header_number(reader: IntervalReader, key: str) -> int:
-    text = reader.header.get(key, "0")
-    if not re.fullmatch("[0-9]{1,9}", text):
-        raise DataError(
-            f"{reader.name}: the header gives {key} as {shown(text)}, not a whole number; "
-            "make the track again with pics-mappability"
-        )
-    return int(text)
 
 
 def _from_closed(reader: IntervalReader) -> Intervals:
@@ -94,32 +87,30 @@ def _from_closed(reader: IntervalReader) -> Intervals:
 
 def collect_track(reader: IntervalReader, one_based: bool = False) -> Track:
     """Take the rows as unmappable positions, under our header or none."""
-    header = reader.header
-    if header.get("kind", KIND) != KIND:
+    header = Header(reader.header, reader.name)
+    if header.kind not in ("", KIND):
         raise DataError(
-            f"{reader.name} is a table of {header['kind']}, not a mappability track; "
+            f"{reader.name} is a table of {header.kind}, not a mappability track; "
             "make one with pics-mappability"
         )
-    if (version := _header_number(reader, "format_version")) > FORMAT_VERSION:
-        raise DataError(
-            f"{reader.name} has track format {version}, but this release reads only up to "
-            f"{FORMAT_VERSION}; upgrade pics-tools, or make the track again"
-        )
-    read_length = _header_number(reader, "read_length")
+    header.check_version("track")
+    facts = _TrackFacts(header, "")
+    read_length = int(facts.read_length or 0)
     if reader.first_row:
         intervals = _from_closed(reader) if one_based else collect_intervals(reader)
-    elif "kind" in header:
+    elif header.kind:
         intervals = collect_intervals(reader)
     else:
         raise DataError(f"{reader.name} holds no intervals; check the step that made it")
     # Sorting moves the closing line to the top.
-    if "kind" in header and _CLOSING not in reader.last_line and "end" not in header:
+    closed = header.take_closing_line() or CLOSING_LINE.decode().strip() in reader.last_line
+    if header.kind and not closed:
         log.warning(
             "%s lacks its closing line, so it may be incomplete; that is harmless if a tool "
             "such as bedtools dropped the line",
             reader.name,
         )
-    names = [*intervals.names, *header.get("mappable_contigs", "").split()]
+    names = [*intervals.names, *(facts.mappable_contigs or "").split()]
     return Track(Intervals(list(dict.fromkeys(names)), intervals.start, intervals.end), read_length)
 
 
@@ -154,20 +145,16 @@ def write_track(
     parameters: Mapping[str, object],
     mappable_contigs: Iterable[str] = (),
 ) -> None:
-    """Write merged intervals, given in order as blocks of start and end keys into `names`.
-
-    `mappable_contigs` are those without intervals, which the rows alone would leave unknown.
-    """
-    header: dict[str, object] = {"kind": KIND, "format_version": FORMAT_VERSION}
-    if read_length:
-        header["read_length"] = read_length
-    if listed := " ".join(mappable_contigs):
-        header["mappable_contigs"] = listed
-    for key, value in {"version": __version__, **parameters}.items():
-        header[f"mappability.{key}"] = value
+    """Write merged intervals, given in order as blocks of start and end keys into `names`."""
+    header = Header()
+    header.kind = KIND
+    facts = _TrackFacts(header, "")
+    facts.read_length = read_length or None
+    facts.mappable_contigs = " ".join(mappable_contigs) or None
+    Step(header, KIND).begin()
+    header.put(KIND, **parameters)
     with open_output(path) as out:
-        out.write("".join(f"##{key}={value}\n" for key, value in header.items()).encode())
-        out.write(b"#chrom\tstart\tend\n")
+        out.write(header.lines(["chrom", "start", "end"]))
         for start, end in blocks:
             out.writelines(_rows(names, start, end))
-        out.write(f"{_CLOSING}\n".encode())
+        out.write(CLOSING_LINE)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pics_tools.genome import Library
+from pics_tools.model.candidates import Candidates
 from pics_tools.model.fits import Prior
 from pics_tools.model.gaps import Gaps, Stretches
 from pics_tools.model.paper._kernels.ecm import gap_moments
@@ -60,7 +61,7 @@ def events_of(reads, gaps=NO_GAPS):
     hidden = (np.array(g, np.int64).reshape(-1, 2) + np.array([0, 1]) for g in gaps)
     stretches = (Stretches(*np.ascontiguousarray(g.T)) for g in hidden)
     return fit_mixtures(
-        Regions(zero, zero, span, span, zero, library), Gaps(*stretches), PRIOR, 15, 3
+        Candidates(zero, zero, span, span, zero, library), Gaps(*stretches), PRIOR, 15, 3
     )
 
 

@@ -13,7 +13,7 @@ from pics_tools.contigs import onto
 from pics_tools.report import Report, Sources, read_motifs, sample_name
 from pics_tools.report import motif_check as motifs
 from pics_tools.report.scenes import Stage, choose
-from pics_tools.tables.table import read_table
+from pics_tools.tables.text import read_events, read_regions
 from pics_tools.tables.track import read_track
 
 MOTIFS = TEST_DATA / "motifs.bed"
@@ -147,7 +147,7 @@ def test_motif_figures_agree_with_brute_force(folder, tmp_path):
     # Ensembl's names, and a contig without events.
     lines = [f"{chrom[3:]}\t{start}\t{end}\n" for chrom, start, end in [*planted, ("chrX", 1, 9)]]
     (tmp_path / "motifs").write_text("".join(lines))
-    table = read_table(str(folder / "events.tsv"), "events")
+    table = read_events(str(folder / "events.tsv"))
     report = Report(Sources(table, "", motifs=read_motifs(str(tmp_path / "motifs"))))
     distance = np.array(
         [min(abs((a + b - 1) / 2 - mu) for c, a, b in planted if c == on) for on, mu in places]
@@ -183,8 +183,8 @@ def as_pairs(path):
 def test_curves_follow_the_reads_of_each_strand(tmp_path, preset, paired):
     reads = as_pairs(tmp_path / "pairs.bedpe") if paired else TEST_DATA / "chip.bam"
     analyse(tmp_path, reads, "--preset", preset)
-    regions = read_table(str(tmp_path / "regions.tsv"), "regions")
-    events = Report(Sources(read_table(str(tmp_path / "events.tsv"), "events"), "")).events
+    regions = read_regions(str(tmp_path / "regions.tsv"))
+    events = Report(Sources(read_events(str(tmp_path / "events.tsv")), "")).events
     sites = onto(read_motifs(str(MOTIFS)), events.names, "events", "motifs")
     stage = Stage(events, regions, None, sites)
     scenes = (stage.scene(np.array([rank])) for rank in range(15))
@@ -202,8 +202,8 @@ def test_curves_follow_the_reads_of_each_strand(tmp_path, preset, paired):
 
 
 def test_shaded_stretches_hold_no_reads_of_their_strand(folder):
-    events = Report(Sources(read_table(str(folder / "events.tsv"), "events"), "")).events
-    regions = read_table(str(folder / "regions.tsv"), "regions")
+    events = Report(Sources(read_events(str(folder / "events.tsv")), "")).events
+    regions = read_regions(str(folder / "regions.tsv"))
     stage = Stage(events, regions, read_track(str(folder / "track.bed")), None)
     scene = stage.scene(choose(events)["hidden"][0])
     assert (scene.gaps[1] - scene.gaps[0] == 35).all()

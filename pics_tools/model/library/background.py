@@ -26,6 +26,11 @@ def genome_size(library: Library) -> float:
     return float(f"{size + 2 * FAR:.4g}")
 
 
+def floored_rate(flanks: Floats, overall: Floats | float) -> Floats:
+    """The background that a fit starts from; empty flanks must not make it vanish."""
+    return np.maximum(flanks, np.maximum(overall / 4, 1e-7))
+
+
 def contig_ends(libraries: list[Library], lengths: Ints) -> Ints:
     """Where each contig's last read ends, which is the same in every file format."""
     starts = np.arange(len(lengths) + 1) * (POSITION_MASK + 1)

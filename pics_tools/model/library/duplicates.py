@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Ints, Library
-from pics_tools.model.library._kernels import stacks
-from pics_tools.model.library.background import genome_size
+from pics_tools.model.library._kernels import spacing, stacks
+from pics_tools.model.library.background import FAR
 from pics_tools.model.poisson import rate_limits
 
 _RADIUS = 25
@@ -30,9 +30,10 @@ def _rates_by_cap() -> NDArray[np.float64]:
     return rates
 
 
-def _crowd(keys: Ints, genome: float) -> int:
+def _crowd(keys: Ints) -> int:
     """The distinct neighbours that put a stack inside a peak, where duplicates are signal."""
-    expected = np.count_nonzero(keys[1:] != keys[:-1]) / genome * 2 * _RADIUS
+    steps, length = spacing.distinct_steps(keys, 20 * FAR)
+    expected = steps / (length + 2 * FAR) * 2 * _RADIUS
     counts = np.arange(_FEWEST_IN_PEAK, 2 * _RADIUS)
     return _FEWEST_IN_PEAK + int(np.searchsorted(rate_limits(counts, _PEAK_CHANCE), expected))
 
@@ -47,20 +48,27 @@ def cap_duplicates(library: Library, keep: str) -> int:
     """Drop copies in place, by `auto`, `all` or a number; return how many."""
     if keep == "all":
         return 0
-    before, genome = library.size, genome_size(library)
+    before = library.size
 
-    def excess(keys: Ints, radius: int, choices: int) -> NDArray[np.uint8]:
+    def excess(keys: Ints, starts: Ints, radius: int, choices: int) -> NDArray[np.uint8]:
         marks = np.zeros(len(keys), np.uint8)
         if keep == "auto":
-            stacks.mark_excess(keys, radius, choices, _rates_by_cap(), _crowd(keys, genome), marks)
+            stacks.mark_excess(keys, radius, choices, _rates_by_cap(), _crowd(starts), marks)
         else:
             marks[int(keep) :] = keys[int(keep) :] == keys[: -int(keep)]
         return marks
 
     for strand in ("forward", "reverse"):
         keys = getattr(library, strand)
-        setattr(library, strand, keys[: stacks.compact(keys, excess(keys, _RADIUS, 2 * _RADIUS))])
-    marks = excess(_pair_keys(library), _RADIUS << _LENGTH_BITS, 2 * _RADIUS * _LENGTHS_IN_USE)
+        setattr(
+            library, strand, keys[: stacks.compact(keys, excess(keys, keys, _RADIUS, 2 * _RADIUS))]
+        )
+    marks = excess(
+        _pair_keys(library),
+        library.pair_start,
+        _RADIUS << _LENGTH_BITS,
+        2 * _RADIUS * _LENGTHS_IN_USE,
+    )
     library.pair_start = library.pair_start[: stacks.compact(library.pair_start, marks)]
     library.pair_length = library.pair_length[: stacks.compact(library.pair_length, marks)]
     return before - library.size

@@ -23,6 +23,8 @@ MOST_READS = 4000
 # An event is broad if the flat background outweighs the events within its contours.
 _LEAST_PURITY = 0.5
 _NO_END = -1
+# For a library with too few strong sites to learn it from.
+UNLEARNED_SPLIT_PENALTY = 0.03
 
 
 @dataclass(frozen=True)

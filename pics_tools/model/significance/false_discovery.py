@@ -29,3 +29,8 @@ def genome_wide_fdr(neg_log10_p: Floats, tests: float) -> Floats:
     calls = at_least(neg_log10_p, neg_log10_p)
     log_rates = np.log10(max(tests, len(calls)) / calls) - neg_log10_p
     return np.abs(_monotone(neg_log10_p, np.minimum(log_rates, 0)))
+
+
+def genome_tests(genome_size: float, sigma: float) -> int:
+    """An event slides to wherever it scores best, so each sigma of the genome is one more try."""
+    return round(genome_size / max(sigma, 1))

@@ -1,0 +1,30 @@
+"""From tables to the HTML page and the figures for MultiQC."""
+
+from __future__ import annotations
+
+from pics_tools.report import Report, Sources, read_motifs, sample_name
+from pics_tools.tables.text import read_events, read_regions
+from pics_tools.tables.track import read_track
+
+
+def write_report(
+    events: str,
+    regions: str | None,
+    mappability: str | None,
+    motifs: str | None,
+    *,
+    title: str | None,
+    page: str | None,
+    multiqc: str | None,
+) -> None:
+    sources = Sources(
+        events=read_events(events),
+        title=title or sample_name(events),
+        regions=read_regions(regions) if regions else None,
+        track=read_track(mappability) if mappability else None,
+        motifs=read_motifs(motifs) if motifs else None,
+    )
+    report = Report(sources)
+    if multiqc:
+        report.write_multiqc(multiqc)
+    report.write_page(page)
