@@ -17,7 +17,9 @@ PAGES = {name: f"build/man/{name}.1" for name in SCRIPTS}
 # Cython's memory view code is most of each kernel, and is compiled only once when they share it.
 SHARED = "pics_tools._cython_shared"
 # Debug information slows the compiler. Whoever asks for it in CFLAGS gets it.
-FLAGS = ["-O3", *([] if re.search(r"(^| )-g", os.environ.get("CFLAGS", "")) else ["-g0"])]
+NO_DEBUG = [] if re.search(r"(^| )-g", os.environ.get("CFLAGS", "")) else ["-g0"]
+# On ARM, compilers would otherwise fuse multiplications with additions, and round differently.
+FLAGS = ["-O3", "-ffp-contract=off", *NO_DEBUG]
 
 
 def build_jobs() -> int:

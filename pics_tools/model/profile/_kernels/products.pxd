@@ -1,6 +1,7 @@
 # The innermost loop of the default model. It is C because Cython can neither promise that
 # pointers are distinct nor build one function for two instruction sets. Neither version fuses
-# multiplications with additions on x86, so they give the same bits.
+# multiplications with additions on x86, so they give the same bits. macOS gets the plain one,
+# as not every toolchain there links __cpu_model, which __builtin_cpu_supports reads.
 
 cdef extern from *:
     """
@@ -17,7 +18,7 @@ cdef extern from *:
                 curve[g] *= (PICS_TERM(0) * PICS_TERM(1)) * (PICS_TERM(2) * PICS_TERM(3)); \\
         }
 
-    #if defined(__x86_64__) && defined(__GNUC__)
+    #if defined(__x86_64__) && defined(__GNUC__) && !defined(__APPLE__)
     static PICS_MULTIPLY(multiply_plain)
     __attribute__((target("avx2"))) static PICS_MULTIPLY(multiply_avx2)
     #define multiply_four (__builtin_cpu_supports("avx2") ? multiply_avx2 : multiply_plain)
