@@ -19,6 +19,7 @@ import jinja2
 import yaml
 
 PYPI_NAMES = {"matplotlib-base": "matplotlib", "python-isal": "isal"}
+NOT_ON_PYPI = {"python", "libdeflate"}
 
 
 def render(folder: Path) -> dict[str, Any]:
@@ -34,7 +35,9 @@ def render(folder: Path) -> dict[str, Any]:
 
 def on_pypi(requirements: list[str]) -> list[str]:
     parts = (requirement.partition(" ") for requirement in requirements)
-    return [PYPI_NAMES.get(name, name) + bound for name, _, bound in parts if name != "python"]
+    return [
+        PYPI_NAMES.get(name, name) + bound for name, _, bound in parts if name not in NOT_ON_PYPI
+    ]
 
 
 def _uv_pip(action: str, prefix: Path, packages: list[str]) -> None:

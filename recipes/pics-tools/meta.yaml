@@ -41,7 +41,10 @@ requirements:
     - scipy >=1.11
     - pysam >=0.22
     - pybigwig >=0.3.22
+    - py2bit >=0.3
     - python-isal >=1.6
+    # In the place of PyPI's deflate, which wraps this C library and has no conda package.
+    - libdeflate
     - matplotlib-base >=3.8
     - jinja2 >=3.1
     - tqdm >=4.66

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 import tomllib
+from importlib.util import find_spec
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -51,7 +52,7 @@ def test_galaxy_requires_this_package(recipe):
 
 def test_dependencies_agree_with_pyproject(recipe):
     run, host = (on_pypi(recipe["requirements"][stage]) for stage in ("run", "host"))
-    # Conda has no package of deflate, without which BAM is inflated by isal.
+    assert "libdeflate" in recipe["requirements"]["run"]
     assert sorted(run) == sorted(d for d in PROJECT["dependencies"] if not d.startswith("deflate"))
     assert sorted(host) == sorted(["pip", *PYPROJECT["build-system"]["requires"]])
 
@@ -67,6 +68,10 @@ def test_every_executable_is_installed_and_run(recipe):
     assert dict(line.split(" = ") for line in recipe["build"]["entry_points"]) == scripts
     assert {command.split()[0] for command in recipe["test"]["commands"]} == set(scripts)
     assert set(re.findall(r"pics-\w+", (FOLDER / "run_test.sh").read_text())) == set(scripts)
+
+
+def test_the_imports_exist(recipe):
+    assert [name for name in recipe["test"]["imports"] if not find_spec(name)] == []
 
 
 def test_biocondas_rules_for_a_compiled_package(recipe):
