@@ -14,6 +14,7 @@ from pics_tools.model.fits import Prior
 from pics_tools.model.gaps import Gaps, Stretches
 from pics_tools.model.paper._kernels.ecm import gap_moments
 from pics_tools.model.paper._kernels.model_choice import Mixture
+from pics_tools.model.paper.components import Components
 from pics_tools.model.paper.merging import merge
 from pics_tools.model.paper.mixture import fit_components, fit_mixtures
 
@@ -51,7 +52,8 @@ def spans(strands):
 
 def best_fit(reads, gaps, most):
     edges = np.array([*gaps[0], *gaps[1], (0, 0)], float)
-    return fit_components(np.concatenate(reads), spans(reads), edges, spans(gaps), PRIOR, most)
+    fitted = fit_components(np.concatenate(reads), spans(reads), edges, spans(gaps), PRIOR, most)
+    return fitted.sizes, fitted.components.rows, fitted.covariances
 
 
 def events_of(reads, gaps=NO_GAPS):
@@ -152,14 +154,14 @@ def test_merging_matches_moments_and_carries_the_covariance():
     theta = np.array([[0.3, 100, 250, 40, 50], [0.2, 900, 1050, 40, 40], [0.5, 200, 330, 30, 60]])
     covariance = np.diag([4.0, 9, 1, 1, 16, 25])
     covariance[0, 4] = covariance[4, 0] = -3
-    group, events, variances = merge(np.array([3]), theta, covariance.ravel(), 3)
+    group, events, errors = merge(np.array([3]), Components(theta), covariance.ravel(), 3)
     assert group.tolist() == [0, 1, 0]
     a, b = 3 / 8, 5 / 8
     variance = a * 2 * 40**2 + b * 2 * 30**2 + a * b * 100**2
-    np.testing.assert_allclose(events[0, :4], [0.8, 162.5, 300, np.sqrt(variance / 2)])
-    np.testing.assert_allclose(events[1], theta[1])
+    np.testing.assert_allclose(events.rows[0, :4], [0.8, 162.5, 300, np.sqrt(variance / 2)])
+    np.testing.assert_allclose(events.rows[1], theta[1])
     np.testing.assert_allclose(
-        variances[:, 0], [4 * a * a + 16 * b * b - 6 * a * b, 0, 9 * a * a + 25 * b * b]
+        errors.covariance[0], np.diag([4 * a * a + 16 * b * b - 6 * a * b, 9 * a * a + 25 * b * b])
     )
 
 

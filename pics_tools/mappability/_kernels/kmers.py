@@ -8,16 +8,37 @@ and its position. Hashes only bring candidates together; their bases decide.
 
 import cython
 from cython.cimports.pics_tools.mappability._kernels.cache import prefetch
+from cython.cimports.pics_tools.mappability._kernels.kmers import (
+    BASE_BITS,
+    BASE_MASK,
+    BASE_PAIRS,
+    BASES,
+    BATCH,
+    CACHE_LINE_WORDS,
+    CODE_SHIFT,
+    HALF_WORD,
+    LEAST_FREED_PART,
+    MARK_MASK,
+    MARK_SHIFT,
+    MOST_WAITING,
+    NO_BASE,
+    SLOTS_PER_ENTRY,
+    WORD_BASES,
+    WORD_BITS,
+    WORKER_BITS,
+    WORKER_MASK,
+)
 
 u64 = cython.typedef(cython.ulonglong)
 i64 = cython.typedef(cython.longlong)
 
-_BATCH = cython.declare(i64, 1024)
 _ONE = cython.declare(u64, 1)
 _ALL = cython.declare(u64, 0xFFFFFFFFFFFFFFFF)
 # Odd, so that it has an inverse modulo 2**64, by which the other strand's hash rolls.
-_BASE = cython.declare(u64, 0xD1342543DE82EF95)
+_RADIX = cython.declare(u64, 0xD1342543DE82EF95)
+# 2**64 over the golden ratio: multiplying by it carries every bit into the top ones.
 _SPREAD = cython.declare(u64, 0x9E3779B97F4A7C15)
+# A hash is the polynomial in _RADIX with these for the four bases: digits of pi, for no pattern.
 _LETTERS = (0x243F6A8885A308D3, 0x13198A2E03707344, 0xA4093822299F31D1, 0x082EFA98EC4E6C8A)
 
 
@@ -26,9 +47,19 @@ _LETTERS = (0x243F6A8885A308D3, 0x13198A2E03707344, 0xA4093822299F31D1, 0x082EFA
 @cython.nogil
 @cython.exceptval(check=False)
 def _bases_at(codes: cython.p_ulonglong, at: i64) -> u64:
-    """The 32 bases from `at`."""
-    shift: cython.int = 2 * (at & 31)
-    return (codes[at >> 5] >> shift) | ((codes[(at >> 5) + 1] << 1) << (63 - shift))
+    """A word of bases from `at`."""
+    word: cython.p_ulonglong = codes + (at >> CODE_SHIFT)
+    shift: cython.int = BASE_BITS * (at & (WORD_BASES - 1))
+    # In two steps, since C leaves a shift by a whole word undefined.
+    return (word[0] >> shift) | ((word[1] << 1) << (WORD_BITS - 1 - shift))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _mark(marks: cython.p_ulonglong, at: i64) -> cython.void:
+    marks[at >> MARK_SHIFT] |= _ONE << (at & MARK_MASK)
 
 
 @cython.cfunc
@@ -44,11 +75,12 @@ def _swap(word: u64, mask: u64, width: cython.int) -> u64:
 @cython.nogil
 @cython.exceptval(check=False)
 def _reverse_complement(word: u64) -> u64:
+    """Complement, then exchange neighbouring bases, pairs of bases, and so on."""
     word = _swap(~word, 0x3333333333333333, 2)
     word = _swap(word, 0x0F0F0F0F0F0F0F0F, 4)
     word = _swap(word, 0x00FF00FF00FF00FF, 8)
     word = _swap(word, 0x0000FFFF0000FFFF, 16)
-    return (word >> 32) | (word << 32)
+    return (word >> HALF_WORD) | (word << HALF_WORD)
 
 
 @cython.cfunc
@@ -60,12 +92,13 @@ def _same(codes: cython.p_ulonglong, a: i64, b: i64, k: i64, opposite: cython.bi
     count: i64
     other: u64
     while done < k:
-        count = min(32, k - done)
+        count = min(WORD_BASES, k - done)
+        spare_bits: cython.int = WORD_BITS - BASE_BITS * count
         if opposite:
-            other = _reverse_complement(_bases_at(codes, b + k - done - count)) >> (64 - 2 * count)
+            other = _reverse_complement(_bases_at(codes, b + k - done - count)) >> spare_bits
         else:
             other = _bases_at(codes, b + done)
-        if (_bases_at(codes, a + done) ^ other) << (64 - 2 * count):
+        if (_bases_at(codes, a + done) ^ other) << spare_bits:
             return False
         done += count
     return True
@@ -76,7 +109,7 @@ def _same(codes: cython.p_ulonglong, a: i64, b: i64, k: i64, opposite: cython.bi
 @cython.nogil
 @cython.exceptval(check=False)
 def _entry(origin: cython.p_ulonglong, stride: i64, slot: cython.uint) -> cython.p_ulonglong:
-    return origin + (slot & 63) * stride + (slot >> 6) - 1
+    return origin + (slot & WORKER_MASK) * stride + (slot >> WORKER_BITS) - 1
 
 
 def mark_overlapping(marks: u64[::1], k: i64) -> None:
@@ -92,12 +125,12 @@ def mark_overlapping(marks: u64[::1], k: i64) -> None:
             bit = 0
             while firsts:
                 if firsts & 1:
-                    at = 64 * index + bit
+                    at = WORD_BITS * index + bit
                     low = max(0, at - k + 1)
-                    while low >> 6 < index:
-                        marks[low >> 6] |= _ALL << (low & 63)
-                        low = (low | 63) + 1
-                    marks[index] |= (_ALL << (low & 63)) & ~(_ALL << bit)
+                    while low >> MARK_SHIFT < index:
+                        marks[low >> MARK_SHIFT] |= _ALL << (low & MARK_MASK)
+                        low = (low | MARK_MASK) + 1
+                    marks[index] |= (_ALL << (low & MARK_MASK)) & ~(_ALL << bit)
                 firsts >>= 1
                 bit += 1
 
@@ -119,10 +152,9 @@ class Buckets:
     passes: i64
     position_bits: cython.int
     inverse: u64
-    # What each hash gains, by the base that enters plus four times the one that leaves.
-    # Four stands for no base leaving.
-    forward_step: u64[20]
-    reverse_step: u64[20]
+    # What each hash gains, at BASES times the base that leaves plus the one that enters.
+    forward_step: u64[BASE_PAIRS]
+    reverse_step: u64[BASE_PAIRS]
 
     def __init__(
         self,
@@ -136,17 +168,17 @@ class Buckets:
     ) -> None:
         self.codes, self.marks, self.entries, self.counts = codes, marks, entries, counts
         self.k, self.passes, self.position_bits = k, passes, position_bits
-        base: object = _BASE
-        modulus: object = 1 << 64
-        inverse = pow(base, -1, modulus)
+        radix: object = _RADIX
+        modulus: object = int(_ALL) + 1
+        inverse = pow(radix, -1, modulus)
         self.inverse = inverse
-        for pair in range(20):
-            leaving, entering = divmod(pair, 4)
+        for pair in range(BASE_PAIRS):
+            leaving, entering = divmod(pair, BASES)
             forward = _LETTERS[entering]
-            reverse = _LETTERS[3 - entering] * pow(base, k - 1, modulus)
-            if leaving < 4:
-                forward -= _LETTERS[leaving] * pow(base, k, modulus)
-                reverse -= _LETTERS[3 - leaving] * inverse
+            reverse = _LETTERS[BASE_MASK - entering] * pow(radix, k - 1, modulus)
+            if leaving != NO_BASE:
+                forward -= _LETTERS[leaving] * pow(radix, k, modulus)
+                reverse -= _LETTERS[BASE_MASK - leaving] * inverse
             self.forward_step[pair] = forward % modulus
             self.reverse_step[pair] = reverse % modulus
 
@@ -167,14 +199,13 @@ class Buckets:
         for worker in range(first, last):
             total += self.counts[worker, bucket]
         bits: cython.int = 1
-        while (_ONE << bits) < 3 * total:
+        while (_ONE << bits) < SLOTS_PER_ENTRY * total:
             bits += 1
         slot: i64
         last_slot: i64 = (_ONE << bits) - 1
         for slot in range(last_slot + 1):
             table[slot] = 0
-        # A slot holds an entry's worker in the low bits, and above them its index plus one.
-        waiting = cython.declare(cython.uint[32])
+        waiting = cython.declare(cython.uint[MOST_WAITING])
         count: i64 = 0
         index: i64
         entry: u64
@@ -187,15 +218,15 @@ class Buckets:
                     other = _entry(origin, stride, table[slot])[0]
                     if other ^ entry < 2 * flag:
                         # Bases lie anywhere in memory, so comparing waits until they have come.
-                        prefetch(codes + ((entry & (flag - 1)) >> 5))
-                        prefetch(codes + ((other & (flag - 1)) >> 5))
-                        waiting[count] = (index + 1) << 6 | worker
+                        prefetch(codes + ((entry & (flag - 1)) >> CODE_SHIFT))
+                        prefetch(codes + ((other & (flag - 1)) >> CODE_SHIFT))
+                        waiting[count] = (index + 1) << WORKER_BITS | worker
                         count += 1
                         break
                     slot = (slot + 1) & last_slot
                 else:
-                    table[slot] = (index + 1) << 6 | worker
-                if count == 32:
+                    table[slot] = (index + 1) << WORKER_BITS | worker
+                if count == MOST_WAITING:
                     self._settle(origin, table, last_slot, waiting, count)
                     count = 0
         self._settle(origin, table, last_slot, waiting, count)
@@ -248,11 +279,9 @@ class Buckets:
         flag: u64 = _ONE << self.position_bits
         kept: i64 = 0
         index: i64
-        at: i64
         for index in range(self.counts[worker, bucket]):
             if entries[index] < 2 * flag:
-                at = entries[index] & (flag - 1)
-                self.marks[at >> 6] |= _ONE << (at & 63)
+                _mark(cython.address(self.marks[0]), entries[index] & (flag - 1))
             else:
                 entries[kept] = entries[index]
                 kept += 1
@@ -284,10 +313,10 @@ class Buckets:
         width: u64 = _ALL // self.passes
         lowest: u64 = turn * (width + 1)
         # The top bit is always set, so that no fingerprint is zero.
-        top: u64 = _ONE << 63
+        top: u64 = _ONE << (WORD_BITS - 1)
         fingerprint: u64 = _ALL << (self.position_bits + 1)
-        hashes = cython.declare(u64[1024])
-        places = cython.declare(i64[1024])
+        hashes = cython.declare(u64[BATCH])
+        places = cython.declare(i64[BATCH])
         forward: u64 = 0
         reverse: u64 = 0
         leaving: u64
@@ -300,40 +329,39 @@ class Buckets:
         index: i64
         bucket: i64
         for at in range(start, start + k):
-            pair = 16 + (_bases_at(codes, at) & 3)
-            forward = forward * _BASE + self.forward_step[pair]
+            pair = BASES * NO_BASE + (_bases_at(codes, at) & BASE_MASK)
+            forward = forward * _RADIX + self.forward_step[pair]
             reverse = reverse * inverse + self.reverse_step[pair]
         while start < end:
             # Choosing K-mers apart from storing them spares a branch that cannot be predicted.
             found = 0
-            stop = min(end, start + _BATCH)
+            stop = min(end, start + BATCH)
             while start < stop:
                 leaving, entering = _bases_at(codes, start), _bases_at(codes, start + k)
-                for at in range(start, min(stop, start + 32)):
+                for at in range(start, min(stop, start + WORD_BASES)):
                     value = min(forward, reverse) * _SPREAD
                     hashes[found], places[found] = value, at
                     found += value - lowest <= width
-                    pair = 4 * (leaving & 3) + (entering & 3)
-                    leaving >>= 2
-                    entering >>= 2
-                    forward = forward * _BASE + self.forward_step[pair]
+                    pair = BASES * (leaving & BASE_MASK) + (entering & BASE_MASK)
+                    leaving >>= BASE_BITS
+                    entering >>= BASE_BITS
+                    forward = forward * _RADIX + self.forward_step[pair]
                     reverse = reverse * inverse + self.reverse_step[pair]
-                start += 32
+                start += WORD_BASES
             for index in range(found):
                 at = places[index]
-                if marks[at >> 6] >> (at & 63) & 1:
+                if marks[at >> MARK_SHIFT] >> (at & MARK_MASK) & 1:
                     continue
-                value = (hashes[index] ^ hashes[index] >> 32) * _BASE
-                bucket = ((value >> 32) * buckets) >> 32
+                value = (hashes[index] ^ hashes[index] >> HALF_WORD) * _RADIX
+                bucket = ((value >> HALF_WORD) * buckets) >> HALF_WORD
                 if counts[bucket] == capacity:
                     self._thin(worker, bucket, table)
-                    # Thinning again and again for a few free entries would take quadratic time.
-                    if counts[bucket] >= capacity - capacity // 32:
+                    if counts[bucket] >= capacity - capacity // LEAST_FREED_PART:
                         return at
-                value = (value ^ value >> 32) * _SPREAD
+                value = (value ^ value >> HALF_WORD) * _SPREAD
                 entries[bucket * capacity + counts[bucket]] = (value | top) & fingerprint | at
                 counts[bucket] += 1
-                prefetch(entries + bucket * capacity + counts[bucket] + 8)
+                prefetch(entries + bucket * capacity + counts[bucket] + CACHE_LINE_WORDS)
         return end
 
     def compare(self, bucket: i64, table: cython.uint[::1]) -> None:
@@ -346,7 +374,6 @@ class Buckets:
         flag: u64 = _ONE << self.position_bits
         bucket: i64
         index: i64
-        at: i64
         kept: i64
         entries: cython.p_ulonglong
         with cython.nogil:
@@ -358,6 +385,5 @@ class Buckets:
                     entries[kept] = entries[index]
                     kept += entries[index] & flag != 0
                 for index in range(kept):
-                    at = entries[index] & (flag - 1)
-                    self.marks[at >> 6] |= _ONE << (at & 63)
+                    _mark(cython.address(self.marks[0]), entries[index] & (flag - 1))
                 self.counts[worker, bucket] = 0

@@ -2,9 +2,21 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pics_tools.genome import Floats, Ints
+from pics_tools.model.paper.components import PARAMETERS, STRANDS, Components
+from pics_tools.model.paper.standard_errors import StandardErrors
+
+_T4_VARIANCE = 2  # in units of sigma squared
+
+
+class Merged(NamedTuple):
+    group: Ints  # the event of each component
+    events: Components
+    errors: StandardErrors
 
 
 def _mixing(group: Ints, weights: Floats) -> Floats:
@@ -13,53 +25,59 @@ def _mixing(group: Ints, weights: Floats) -> Floats:
     return matrix / matrix.sum(axis=1, keepdims=True)
 
 
-def _merge_region(components: Floats, covariance: Floats, errors: float) -> tuple[Ints, Floats]:
-    """Group until no neighbourhoods overlap; return the groups and their centres' covariance."""
+def _group_region(
+    components: Components, covariance: Floats, widening: float
+) -> tuple[Ints, StandardErrors]:
+    """Group until no neighbourhoods overlap."""
     group = np.arange(len(components))
-    blocks = covariance.reshape(len(group), 2, len(group), 2)
     while True:
-        mixing = _mixing(group, components[:, 0])
-        variances = np.einsum("gi,iajb,gj->gab", mixing, blocks, mixing).reshape(-1, 4)[
-            :, [0, 1, 3]
-        ]
-        edges = mixing @ components[:, 1:3] + errors * np.sqrt(variances[:, [0, 2]]) * [-1, 1]
-        edges.sort(axis=1)
-        order = np.argsort(edges[:, 0], kind="stable")
-        apart = edges[order[1:], 0] > np.maximum.accumulate(edges[order, 1])[:-1]
+        mixing = _mixing(group, components.weight)
+        errors = StandardErrors.of_means(mixing, covariance)
+        edges = mixing @ components.centres + widening * errors.centres * [-1, 1]
+        start, end = np.sort(edges, axis=1).T
+        order = np.argsort(start, kind="stable")
+        apart = start[order[1:]] > np.maximum.accumulate(end[order])[:-1]
         if apart.all():
-            return group, variances
+            return group, errors
         joined = np.empty(len(order), np.int64)
         joined[order] = np.concatenate([[0], np.cumsum(apart)])
         group = joined[group]
 
 
-def merge(
-    sizes: Ints, components: Floats, covariances: Floats, errors: float
-) -> tuple[Ints, Floats, Floats]:
-    """Return each component's event, the events, and three rows of (co)variances of their centres.
+def _match_moments(components: Components, group: Ints, groups: int) -> Components:
+    """One t4 a strand for each group, with the mean and the variance of its components."""
+    weight = components.weight
+    events = Components(np.empty((groups, PARAMETERS)))
+    events.weight[:] = np.bincount(group, weight)
+    for strand in STRANDS:
+        centre, sigma = components.centres[:, strand], components.sigmas[:, strand]
+        mean = np.bincount(group, weight * centre) / events.weight
+        spread = sigma**2 + (centre - mean[group]) ** 2 / _T4_VARIANCE
+        events.centres[:, strand] = mean
+        events.sigmas[:, strand] = np.sqrt(np.bincount(group, weight * spread) / events.weight)
+    return events
 
-    Events match the moments of their components. Their centres are weighted means of those of
-    the components, so the same weights carry the covariance over.
+
+def merge(sizes: Ints, components: Components, covariances: Floats, widening: float) -> Merged:
+    """Merge within each region; a neighbourhood is widened by `widening` standard errors.
+
+    The regions' components, and the covariance matrices of their centres, lie end to end.
     """
-    first, corner = np.cumsum(sizes) - sizes, np.cumsum(4 * sizes**2) - 4 * sizes**2
-    label, variances = np.arange(len(components)), np.empty((len(components), 3))
+    strands = len(STRANDS)
+    cells = (strands * sizes) ** 2
+    first, corner = np.cumsum(sizes) - sizes, np.cumsum(cells) - cells
+    label, covariance = np.arange(len(components)), np.empty((len(components), strands, strands))
     alone = sizes == 1
-    variances[first[alone]] = covariances[corner[alone, None] + [0, 1, 3]]
-    for size, at, cell in np.stack([sizes, first, corner], axis=1)[sizes > 1].tolist():
-        local, found = _merge_region(
-            components[at : at + size], covariances[cell : cell + 4 * size**2], errors
+    block = np.arange(strands**2).reshape(strands, strands)
+    covariance[first[alone]] = covariances[corner[alone, None, None] + block]
+    for size, at, cell, count in np.stack([sizes, first, corner, cells], 1)[sizes > 1].tolist():
+        local, errors = _group_region(
+            Components(components.rows[at : at + size]),
+            covariances[cell : cell + count].reshape(size, strands, size, strands),
+            widening,
         )
-        label[at : at + size], variances[at : at + len(found)] = at + local, found
+        label[at : at + size] = at + local
+        covariance[at : at + len(errors.covariance)] = errors.covariance
     used, group = np.unique(label, return_inverse=True)
-
-    weight = components[:, 0]
-    events = np.empty((len(used), 5))
-    events[:, 0] = np.bincount(group, weight)
-    for centre, sigma in ((1, 3), (2, 4)):
-        events[:, centre] = np.bincount(group, weight * components[:, centre]) / events[:, 0]
-        # The variance of a t4 is twice its sigma squared.
-        spread = (
-            components[:, sigma] ** 2 + (components[:, centre] - events[group, centre]) ** 2 / 2
-        )
-        events[:, sigma] = np.sqrt(np.bincount(group, weight * spread) / events[:, 0])
-    return group, events, variances[used].T
+    events = _match_moments(components, group, len(used))
+    return Merged(group, events, StandardErrors(covariance[used]))

@@ -21,6 +21,7 @@ def mark_excess(
     n: i64 = keys.shape[0]
     i: i64 = 1
     j: i64
+    # The keys within the radius of a stack are those from `low` up to `high`.
     low: i64 = 0
     high: i64 = 0
     distinct: i64 = 0
@@ -41,20 +42,22 @@ def mark_excess(
                 distinct -= keys[low] != keys[low + 1]
                 low += 1
             occupied: i64 = distinct - 1
-            reads: i64 = high - low - (i - first)
-            # Occupancy ignores how tall other stacks are, so it serves until it saturates.
+            copies: i64 = i - first
+            neighbours: i64 = high - low - copies
+            # At a Poisson rate r, a share 1 - exp(-r) of keys is occupied. That ignores how tall
+            # other stacks are, so it serves until it saturates.
             rate: cython.double = -log(1 - occupied / (choices + 1.0))
             if 2 * occupied > choices:
-                rate = max(rate, reads / cython.cast(cython.double, occupied))
-            cap: i64 = max(
-                1 + steps_below(cython.address(limits[0]), limits.shape[0], rate),
-                reads if occupied >= crowd else 0,
-            )
+                rate = max(rate, neighbours / cython.cast(cython.double, occupied))
+            cap: i64 = 1 + steps_below(cython.address(limits[0]), limits.shape[0], rate)
+            if occupied >= crowd:
+                cap = max(cap, neighbours)
             for j in range(first + cap, i):
                 excess[j] = 1
 
 
 def compact(values: cython.integral[::1], excess: cython.uchar[::1]) -> int:
+    """Move the unmarked values to the front; return how many they are."""
     i: i64
     kept: i64 = 0
     with cython.nogil:

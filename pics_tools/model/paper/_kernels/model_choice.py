@@ -1,33 +1,52 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-"""The choice of K for the paper's mixture, and the observed information of the fit."""
+"""The choice of K for the paper's mixture, by the BIC."""
 
 import cython
-import numpy as np
 from cython.cimports.libc.math import INFINITY, log, sqrt
-from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.pics_tools.model._kernels.linalg import invert_symmetric
-from cython.cimports.pics_tools.model.paper._kernels.component import CENTRE, SIGMA, density
-from cython.cimports.pics_tools.model.paper._kernels.ecm import Ecm
+from cython.cimports.libc.string import memcpy
+from cython.cimports.pics_tools.model.paper._kernels.component import (
+    FORWARD,
+    PARAMETERS,
+    REVERSE,
+    STRANDS,
+    Component,
+)
+from cython.cimports.pics_tools.model.paper._kernels.information import Information
 
 real = cython.typedef(cython.double)
 Reals = cython.typedef(cython.p_double)
 i64 = cython.typedef(cython.longlong)
+Components = cython.typedef(cython.pointer[Component])
 
 # The search over K stops after this many values in a row have not improved the BIC.
 PATIENCE = cython.declare(cython.int, 3)
+# ECM stops when nothing moves further. Ranking fits takes less than writing 0.01 bp does.
+ROUGH_BP = cython.declare(real, 0.05)
+FINE_BP = cython.declare(real, 1e-4)
+# A rough fit may visit this many read positions. One peak has too few for that to cut it short,
+# but a carpet of reads would take minutes a megabase.
+POSITION_STEPS = cython.declare(cython.int, 60000)
+FEWEST_STEPS = cython.declare(cython.int, 10)
+MOST_STEPS = cython.declare(cython.int, 100)
+# Overlapping components can creep for ever, so their fine fit gets a few times the rough steps.
+FINE_STEPS_FACTOR = cython.declare(cython.int, 3)
+FINE_STEPS_ALONE = cython.declare(cython.int, 5000)
+# Counts are whole, so one this close to a quantile's rank is that rank, but for rounding.
+TIE = cython.declare(real, 1e-9)
 
 
 @cython.final
 @cython.cclass
-class Mixture(Ecm):
-    trial: cython.double[:, ::1]
-    hessian: cython.double[::1]
+class Mixture(Information):
+    # The two starts for each K: spread over the reads, and grown from the fit of K - 1.
+    spread: Components
+    grown: Components
 
     def __init__(self, prior: tuple, most_reads: int, most_gaps: int, most: int) -> None:
         super().__init__(prior, most_reads, most_gaps, most)
-        self.trial = np.empty((2, 5 * most))
-        self.hessian = np.empty(25 * most * most)
+        self.spread = cython.cast(Components, self.allocate(most * cython.sizeof(Component)))
+        self.grown = cython.cast(Components, self.allocate(most * cython.sizeof(Component)))
 
     @cython.cfunc
     @cython.nogil
@@ -35,186 +54,90 @@ class Mixture(Ecm):
     def quantile(self, d: cython.int, share: real) -> real:
         i: cython.int = 0
         below: real = self.count[d, 0]
-        target: real = share * self.total[d]
-        while below < target - 1e-9:
+        target: real = share * self.reads[d]
+        while below < target - TIE:
             i += 1
             below += self.count[d, i]
         # The mean of the two sides of a tie keeps the start symmetric under mirroring.
-        return (self.position[d, i] + self.position[d, i + (below < target + 1e-9)]) / 2
+        return (self.position[d, i] + self.position[d, i + (below < target + TIE)]) / 2
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def place(self, component: Reals, weight: real, mu: real) -> cython.void:
-        component[0] = weight
-        component[1], component[2] = mu - self.xi / 2, mu + self.xi / 2
-        component[3] = component[4] = sqrt(2 * self.beta / (2 * self.alpha - 1))
+    def place(self, component: Components, weight: real, mu: real) -> cython.void:
+        """Start a component with the prior's delta and sigma."""
+        sigma: real = sqrt(2 * self.beta / (2 * self.alpha - 1))
+        component.weight = weight
+        component.centre[FORWARD], component.centre[REVERSE] = mu - self.xi / 2, mu + self.xi / 2
+        component.sigma[FORWARD], component.sigma[REVERSE] = sigma, sigma
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def grow(self, theta: Reals, size: cython.int) -> cython.void:
+    def spread_evenly(self, theta: Components, size: cython.int) -> cython.void:
+        k: cython.int
+        for k in range(size):
+            share: real = (k + 0.5) / size
+            mu: real = (self.quantile(FORWARD, share) + self.quantile(REVERSE, share)) / 2
+            self.place(theta + k, 1.0 / size, mu)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def grow(self, theta: Components, size: cython.int) -> cython.void:
         """Add a last component at the reads that the others explain worst."""
         d: cython.int
         i: cython.int
+        k: cython.int
         worst: real = INFINITY
-        for d in range(2):
-            for i in range(self.size[d]):
+        for d in range(STRANDS):
+            to_site: real = self.xi / 2 if d == FORWARD else -self.xi / 2
+            for i in range(self.positions[d]):
                 fit: real = self.at(d, self.position[d, i], theta, size - 1) / self.count[d, i]
                 if fit < worst:
                     worst = fit
-                    mu: real = self.position[d, i] + (0.5 - d) * self.xi
-                    self.place(theta + 5 * (size - 1), 1.0 / size, mu)
-        for i in range(size - 1):
-            theta[5 * i] *= 1 - 1.0 / size
+                    self.place(theta + size - 1, 1.0 / size, self.position[d, i] + to_site)
+        for k in range(size - 1):
+            theta[k].weight *= 1 - 1.0 / size
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def add_log_sum(self, d: cython.int, size: cython.int, times: real, total: real) -> cython.void:
-        """Add the Hessian of `times` log(sum), given each term's value and derivatives.
-
-        terms[k] is the term, then its derivatives by m, s, mm, ms and ss: m is the centre and s
-        the log of sigma. The derivative by the log weight is the term itself.
-        """
-        k: cython.int
-        j: cython.int
-        a: cython.int
-        b: cython.int
-        n: cython.int = 5 * size
-        for k in range(size):
-            for a in range(3):
-                row: cython.int = n * (5 * k + (2 * a - 1 + d if a else 0))
-                first: real = times * self.terms[k, a] / (total * total)
-                for b in range(3):
-                    column: cython.int = 2 * b - 1 + d if b else 0
-                    second: real = self.terms[k, a + b + 1 if a and b else a + b]
-                    self.hessian[row + 5 * k + column] += times * second / total
-                    for j in range(size):
-                        self.hessian[row + 5 * j + column] -= first * self.terms[j, b]
+    def bic(self, theta: Components, size: cython.int) -> real:
+        free: cython.int = PARAMETERS * size - 1  # the weights sum to 1
+        reads: real = self.reads[FORWARD] + self.reads[REVERSE]
+        return free * log(reads) - 2 * self.likelihood(theta, size)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def add_strand(self, d: cython.int, theta: Reals, size: cython.int) -> cython.void:
-        i: cython.int
-        k: cython.int
-        z: real
-        u: real
-        sigma: real
-        term: real
-        for i in range(self.size[d]):
-            total: real = self.at(d, self.position[d, i], theta, size)
-            for k in range(size):
-                term, z, sigma = self.terms[k, 0], self.terms[k, 1], theta[5 * k + SIGMA + d]
-                u = 5 / (4 + z * z)
-                m: real = u * z / sigma
-                s: real = u * z * z - 1
-                bend: real = 2 * u * (u * z * z / 5 - 1)
-                self.terms[k, 1], self.terms[k, 2] = term * m, term * s
-                self.terms[k, 3] = term * (m * m + (bend + u) / (sigma * sigma))
-                self.terms[k, 4] = term * (m * s + bend * z / sigma)
-                self.terms[k, 5] = term * (s * s + bend * z * z)
-            self.add_log_sum(d, size, self.count[d, i], total)
-        mass: real = self.mappable(d, theta, size)
-        for k in range(size):
-            sigma = theta[5 * k + SIGMA + d]
-            self.terms[k, 0] = theta[5 * k] * (1 - self.terms[k, 2])
-            memset(cython.address(self.terms[k, 1]), 0, 40)
-            for i in range(2 * self.gaps[d]):
-                z = (self.gap[d, i] - theta[5 * k + CENTRE + d]) / sigma
-                u = 5 / (4 + z * z)
-                term = theta[5 * k] * density(z) * (1 if i % 2 else -1)
-                self.terms[k, 1] += term / sigma
-                self.terms[k, 2] += term * z
-                self.terms[k, 3] += term * u * z / (sigma * sigma)
-                self.terms[k, 4] += term * (u * z * z - 1) / sigma
-                self.terms[k, 5] += term * (u * z * z - 1) * z
-        self.add_log_sum(d, size, -self.total[d], mass)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def inform(self, theta: Reals, size: cython.int) -> cython.void:
-        """Leave the objective's negative Hessian, by log weights, centres and log sigmas."""
-        k: cython.int
-        d: cython.int
-        a: cython.int
-        n: cython.int = 5 * size
-        h: Reals = cython.address(self.hessian[0])
-        memset(h, 0, 8 * n * n)
-        for d in range(2):
-            self.add_strand(d, theta, size)
-            for k in range(0, n, 5):
-                tau: real = 1 / (theta[k + SIGMA + d] * theta[k + SIGMA + d])
-                off: real = theta[k + 2] - theta[k + 1] - self.xi
-                s: cython.int = k + SIGMA + d
-                h[s * n + s] -= 2 * tau * (self.rho * off * off + 2 * self.beta)
-                for a in range(k + 1, k + 3):
-                    h[a * n + a] -= tau * self.rho
-                    h[a * n + 2 * k + 3 - a] += tau * self.rho
-                    h[a * n + s] += 2 * tau * self.rho * off * (1 if a == k + 2 else -1)
-                    h[s * n + a] = h[a * n + s]
-        for a in range(n * n):
-            h[a] = -h[a]
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def covary(self, theta: Reals, size: cython.int, out: Reals) -> cython.bint:
-        """Write the covariance of the 2K centres, unless the fit is no strict maximum."""
-        a: cython.int
-        b: cython.int
-        n: cython.int = 5 * size
-        self.inform(theta, size)
-        # A factor common to all weights changes nothing, so one of them is pinned.
-        self.hessian[0] += 1
-        if not invert_symmetric(cython.address(self.hessian[0]), n):
-            return False
-        for a in range(2 * size):
-            row: cython.int = n * (5 * (a // 2) + CENTRE + a % 2)
-            for b in range(2 * size):
-                out[2 * size * a + b] = self.hessian[row + 5 * (b // 2) + CENTRE + b % 2]
-        return True
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def choose(self, most: cython.int, best: Reals, covariance: Reals) -> cython.int:
+    def choose(self, most: cython.int, best: Components, covariance: Reals) -> cython.int:
         """Fit K = 1, 2, ...; return the K of the smallest BIC, or 0 if none can be fitted."""
         size: cython.int
-        k: cython.int
         chosen: cython.int = 0
         smallest: real = INFINITY
-        spread: Reals = cython.address(self.trial[0, 0])
-        grown: Reals = cython.address(self.trial[1, 0])
-        # One peak has fewer distinct positions than cut this short; a carpet of reads has more.
-        rounds: cython.int = max(10, min(100, 60000 // (self.size[0] + self.size[1] + 1)))
+        spread: Components = self.spread
+        grown: Components = self.grown
+        positions: cython.int = self.positions[FORWARD] + self.positions[REVERSE]
+        steps: cython.int = max(FEWEST_STEPS, min(MOST_STEPS, POSITION_STEPS // (positions + 1)))
         for size in range(1, most + 1):
             if size > chosen + PATIENCE:
                 break
-            for k in range(size):
-                share: real = (k + 0.5) / size
-                mu: real = (self.quantile(0, share) + self.quantile(1, share)) / 2
-                self.place(spread + 5 * k, 1.0 / size, mu)
-            self.converge(spread, size, 0.05, rounds)
+            self.spread_evenly(spread, size)
+            self.converge(spread, size, ROUGH_BP, steps)
             if size > 1:
                 self.grow(grown, size)
-                self.converge(grown, size, 0.05, rounds)
+                self.converge(grown, size, ROUGH_BP, steps)
             if size == 1 or not self.likelihood(grown, size) > self.likelihood(spread, size):
-                memcpy(grown, spread, 40 * size)
-            penalty: real = (5 * size - 1) * log(self.total[0] + self.total[1])
-            if penalty - 2 * self.likelihood(grown, size) < smallest:
-                self.converge(grown, size, 1e-4, 5000 if size == 1 else 3 * rounds)
-                bic: real = penalty - 2 * self.likelihood(grown, size)
+                memcpy(grown, spread, size * cython.sizeof(Component))
+            if self.bic(grown, size) < smallest:
+                fine_steps: cython.int = FINE_STEPS_FACTOR * steps if size > 1 else FINE_STEPS_ALONE
+                self.converge(grown, size, FINE_BP, fine_steps)
+                bic: real = self.bic(grown, size)
                 if bic < smallest and self.covary(grown, size, covariance):
                     chosen, smallest = size, bic
-                    memcpy(best, grown, 40 * size)
+                    memcpy(best, grown, size * cython.sizeof(Component))
         return chosen
-
-    def information(self, theta: cython.double[:, ::1]) -> object:
-        self.inform(cython.address(theta[0, 0]), theta.shape[0])
-        return np.array(self.hessian[: theta.size**2]).reshape(theta.size, theta.size)
 
     def fit(
         self,
@@ -229,18 +152,24 @@ class Mixture(Ecm):
         """Fit many regions. `sizes` brings the largest K of each and takes back the chosen."""
         r: i64
         d: cython.int
-        component: Reals = cython.address(components[0, 0])
+        first_read: i64
+        last_read: i64
+        first_gap: i64
+        last_gap: i64
+        theta: Components = cython.cast(Components, cython.address(components[0, 0]))
         covariance: Reals = cython.address(covariances[0])
         with cython.nogil:
             for r in range(sizes.shape[0]):
-                for d in range(2):
+                for d in range(STRANDS):
+                    first_read, last_read = read_spans[r, d, 0], read_spans[r, d, 1]
+                    first_gap, last_gap = gap_spans[r, d, 0], gap_spans[r, d, 1]
                     self.load(
                         d,
-                        cython.address(reads[read_spans[r, d, 0]]),
-                        read_spans[r, d, 1] - read_spans[r, d, 0],
-                        cython.address(gaps[gap_spans[r, d, 0], 0]),
-                        gap_spans[r, d, 1] - gap_spans[r, d, 0],
+                        cython.address(reads[first_read]),
+                        last_read - first_read,
+                        cython.address(gaps[first_gap, 0]),
+                        last_gap - first_gap,
                     )
-                sizes[r] = self.choose(sizes[r], component, covariance)
-                component += 5 * sizes[r]
-                covariance += 4 * sizes[r] * sizes[r]
+                sizes[r] = self.choose(sizes[r], theta, covariance)
+                theta += sizes[r]
+                covariance += STRANDS * sizes[r] * STRANDS * sizes[r]
