@@ -1,0 +1,1 @@
+"""One set of sites for several experiments, and the reads of each library there."""
