@@ -38,7 +38,7 @@ def natural_key(name: str) -> str:
 
 
 def find_names(ours: list[str], theirs: list[str], our_label: str, their_label: str) -> Ints:
-    """Like `match_names`, but sharing no name is no error."""
+    """Like `match_names`, but sharing no name is no error. Without labels it is silent."""
     index = {name: i for i, name in enumerate(ours)}
     found = np.array([index.get(name, -1) for name in theirs], np.int64)
     unmatched = np.flatnonzero(found < 0).tolist()
@@ -48,7 +48,8 @@ def find_names(ours: list[str], theirs: list[str], our_label: str, their_label: 
     spare = {_plain(name): i for name, i in index.items() if name not in taken}
     for i in unmatched:
         found[i] = spare.pop(_plain(theirs[i]), -1)
-    if renamed := [i for i in unmatched if found[i] >= 0]:
+    renamed = [i for i in unmatched if found[i] >= 0]
+    if renamed and our_label:
         log.info(
             "%s and %s spell contig names differently: taking %s as %s%s",
             their_label,

@@ -18,9 +18,9 @@ def sam_header(genome=GENOME):
     return "@HD\tVN:1.6\n" + "".join(f"@SQ\tSN:{n}\tLN:{size}\n" for n, size in genome.items())
 
 
-def sam_line(flag, contig, start, cigar="36M", mapq=30, mate=("*", -1), name="r"):
+def sam_line(flag, contig, start, cigar="36M", mapq=30, mate=("*", -1), name="r", tags=()):
     """Positions count from 0."""
-    cells = [name, flag, contig, start + 1, mapq, cigar, mate[0], mate[1] + 1, 0, "*", "*"]
+    cells = [name, flag, contig, start + 1, mapq, cigar, mate[0], mate[1] + 1, 0, "*", "*", *tags]
     return "\t".join(map(str, cells)) + "\n"
 
 
@@ -81,7 +81,8 @@ def _reason(record, min_mapq):
         and record.next_reference_id == record.reference_id
     ):
         return "not properly paired"
-    return "low MAPQ" if record.mapping_quality < min_mapq else None
+    mate = record.get_tag("MQ") if record.is_paired and record.has_tag("MQ") else 255
+    return "low MAPQ" if min(record.mapping_quality, mate) < min_mapq else None
 
 
 def expected(path, min_mapq=1, **options):
@@ -109,6 +110,12 @@ def expected(path, min_mapq=1, **options):
 
 
 _CLIPS = st.sampled_from(["", "", "3S", "2H", "2H4S"])
+_TAGS = st.lists(
+    st.sampled_from(
+        ["MQ:i:0", "MQ:i:29", "MQ:i:30", "XZ:Z:xMQ:i:0", "XB:B:s,1,20813", "XI:i:70000"]
+    ),
+    unique_by=lambda tag: tag[:2],
+)
 _STEPS = st.lists(st.tuples(st.integers(1, 90), st.sampled_from("MIDN=XP")), max_size=3)
 
 
@@ -127,7 +134,7 @@ def _templates(draw):
     def line(flag, start, mate=("*", -1)):
         flag |= draw(st.sampled_from([0] * 8 + [0x4, 0x100, 0x200, 0x400, 0x800, 0x900]))
         mapq = draw(st.sampled_from([0, 1, 29, 30, 255]))
-        return sam_line(flag, contig, start, draw(_cigars()), mapq, mate, name)
+        return sam_line(flag, contig, start, draw(_cigars()), mapq, mate, name, draw(_TAGS))
 
     if draw(st.booleans()):
         return [line(draw(st.sampled_from([0, 16])), start)]

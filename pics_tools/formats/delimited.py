@@ -24,6 +24,8 @@ _KINDS = {
     "s": "a strand (+ or -)",  # stored as 0 for + and 1 for -
     "S": "a strand (+, - or .)",  # and 2 for .
     "g": "a CIGAR string",  # stored as its length on the reference
+    "n": "a name",  # stored as a hash, with 1 or 2 in its low bits, if it ends in /1 or /2; else 0
+    "q": "SAM's tags",  # the rest of the row, if any; stored as the value of MQ, or 255
 }
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 _NOT_A_ROW = re.compile(r'\s*("?#|(track|browser)(\s*$|\s+[^\s0-9])|[\s,;\x1a"]*$)')
@@ -35,6 +37,7 @@ _TITLES = {
     "start": re.compile("(chr(om)?_?)?(start|begin)"),
     "end": re.compile("(chr(om)?_?)?(end|stop)"),
     "strand": re.compile("strand"),
+    "name": re.compile("(q|read_?)?name"),
 }
 _ANY_TITLE = re.compile("start|begin|^chrom|^[vx]2$", re.IGNORECASE)
 
@@ -46,10 +49,15 @@ class Layout(NamedTuple):
     start: int = 1
     end: int = 2
     strand: int | None = None  # where a row of titles names it
+    name: int | None = None
 
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def is_blank_or_remark(line: str) -> bool:
+    return _NOT_A_ROW.match(line) is not None
 
 
 def shown(text: str) -> str:
@@ -162,6 +170,7 @@ class DelimitedText:
         self._kinds = "".join(kinds.get(column, "-") for column in range(max(kinds) + 1))
         stored = [column for column, kind in kinds.items() if kind in _KINDS]
         self._order = [sorted(stored).index(column) for column in stored]
+        self._filled = sum(kinds[column] not in "nq" for column in stored)
         self._form = form
         self.names = list(names or [])
         self._parser = Parser(
@@ -182,9 +191,9 @@ class DelimitedText:
 
     def parse(self, block: bytes) -> list[Ints]:
         """Return the columns in the order that `expect` was given them, then the line numbers."""
-        # Each stored cell takes at least a character and a separator.
+        # A cell that cannot be empty takes at least a character and a separator.
         width = len(self._order)
-        out = np.empty((len(block) // (2 * width) + 1, width + 1), np.int64)
+        out = np.empty((len(block) // (2 * self._filled) + 1, width + 1), np.int64)
         rows = offset = 0
         while offset < len(block):
             made, offset, self._line, column = self._parser.parse(

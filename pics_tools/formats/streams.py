@@ -44,14 +44,28 @@ def damaged(name: str, symptom: str) -> DataError:
     return DataError(f"{name} is damaged: {symptom}; copy or make the file again")
 
 
+def lacks_marker(name: str) -> DataError:
+    return DataError(
+        f"{name} is truncated: it lacks the end-of-file marker that BAM and bgzip carry; copy or "
+        "make the file again, or, if it is whole and only older than the marker, add one: "
+        "samtools view -b old.bam > new.bam, or zcat old.gz | bgzip > new.gz"
+    )
+
+
 class Input(io.BufferedIOBase):
     """A binary stream that can look any distance ahead without seeking."""
 
-    def __init__(self, chunks: Iterator[bytes], name: str, size: int | None = None) -> None:
+    def __init__(
+        self,
+        chunks: Iterator[bytes],
+        name: str,
+        size: int | None = None,
+        file: io.FileIO | None = None,  # that the chunks come from, for `readinto`
+    ) -> None:
         self.name = name
         self.size = size  # in bytes, where it is known beforehand
         self.on_fetch: Callable[[int], object] = lambda _: None  # told each chunk's size
-        self._chunks = chunks
+        self._chunks, self._file = chunks, file
         self._buffer = b""
         self._offset = 0
         self._fetched = 0
@@ -82,9 +96,20 @@ class Input(io.BufferedIOBase):
         self._offset += len(data)
         return data
 
-    def skip(self, size: int) -> None:
-        """Pass over bytes that `peek` has shown."""
-        self._offset += size
+    def readinto(self, buffer: Any) -> int:
+        """Fill `buffer`, less only at the end, straight from the file where there is one."""
+        view = memoryview(buffer)
+        at_hand = len(self._buffer) - self._offset
+        data = self.read(min(len(view), at_hand) if self._file else len(view))
+        view[: len(data)], filled = data, len(data)
+        with _reading(self.name):
+            while self._file and filled < len(view):
+                if not (size := os.readv(self._file.fileno(), [view[filled:]])):
+                    break
+                filled += size
+                self._fetched += size
+                self.on_fetch(size)
+        return filled
 
     def read1(self, size: int = -1) -> bytes:
         """Return what is at hand, which spares joining chunks."""
@@ -93,12 +118,18 @@ class Input(io.BufferedIOBase):
         return self.read(at_hand if size < 0 else min(size, at_hand))
 
 
-def _file_chunks(file: io.FileIO, name: str) -> Iterator[bytes]:
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
     try:
-        while chunk := os.read(file.fileno(), _READ_SIZE):
-            yield chunk
+        yield
     except OSError as error:
         raise DataError(f"cannot read {name}: {error.strerror}; check the file") from error
+
+
+def _file_chunks(file: io.FileIO, name: str) -> Iterator[bytes]:
+    with _reading(name):
+        while chunk := os.read(file.fileno(), _READ_SIZE):
+            yield chunk
 
 
 @contextmanager
@@ -115,7 +146,7 @@ def open_raw(path: str) -> Iterator[Input]:
     with file:
         status = os.fstat(file.fileno())
         size = status.st_size if stat.S_ISREG(status.st_mode) else None
-        yield Input(_file_chunks(file, name), name, size)
+        yield Input(_file_chunks(file, name), name, size, file)
 
 
 def is_bgzf(start: bytes) -> bool:
@@ -143,7 +174,7 @@ def _members(
     packed: Input, kind: str, new: Callable[[], Any], failure: type[Exception]
 ) -> Iterator[bytes]:
     """Decompress one member after another, as `cat a.gz b.gz` and bgzip make them."""
-    data, lacks_marker = b"", False
+    data, unmarked = b"", False
     while True:
         if len(data) < 18:
             data += packed.read(18)
@@ -152,7 +183,7 @@ def _members(
         if data[0] == 0:  # tapes and some transfers pad with zeros
             data = data.lstrip(b"\0")
             continue
-        member, blocked, lacks_marker = new(), is_bgzf(data), False
+        member, blocked, unmarked = new(), is_bgzf(data), False
         while not member.eof:
             if member.needs_input and not data and not (data := packed.read1()):
                 raise truncated(packed.name, f"its {kind} data stop in the middle")
@@ -162,11 +193,11 @@ def _members(
                 raise damaged(packed.name, f"its {kind} data are invalid ({error})") from error
             data = b""
             if chunk:
-                lacks_marker = blocked
+                unmarked = blocked
                 yield chunk
         data = member.unused_data
-    if lacks_marker:
-        raise truncated(packed.name, "it lacks the end-of-file marker that bgzip and BAM carry")
+    if unmarked:
+        raise lacks_marker(packed.name)
 
 
 def decompressed(stream: Input) -> Input:

@@ -24,8 +24,9 @@ from text_variants import ENCODINGS, VARIANTS
 from pics_tools.errors import DataError
 from pics_tools.formats.reads import read_libraries
 from pics_tools.formats.reads.catalogue import Catalogue
+from pics_tools.formats.reads.collector import Rules
 from pics_tools.formats.reads.files import read_file
-from pics_tools.formats.reads.pooling import pooled
+from pics_tools.formats.reads.pooling import pooled, renumber
 
 BLOCK_SIZES = st.integers(1, 300) | st.just(1 << 16)
 THREADS = st.integers(1, 3)
@@ -56,11 +57,12 @@ def write(tmp_path):
 
 
 def read(path, min_mapq=1, threads=2, block_size=1 << 16):
-    file, catalogue = read_file(str(path), min_mapq, threads, block_size), Catalogue()
+    file, catalogue = read_file(str(path), Rules(min_mapq), threads, block_size), Catalogue()
     index = catalogue.add(file)
+    renumber(file, index)
     reach = np.zeros(len(index), np.int64)
     reach[index] = file.reach
-    library = pooled([(file, index)], reach, threads)
+    library = pooled([file], reach, threads)
     pairs = zip(library.pair_start.tolist(), library.pair_length.tolist(), strict=True)
     for ordered in (library.forward.tolist(), library.reverse.tolist(), pairs):
         assert all(a <= b for a, b in pairwise(ordered))

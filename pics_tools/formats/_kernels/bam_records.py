@@ -2,97 +2,163 @@
 """Inflated BAM records to rows of integers (SAM specification, section 4.2)."""
 
 import cython
-from cython.cimports.libc.stdint import int32_t, int64_t, uint32_t
+from cython.cimports.libc.stdint import int64_t, uint32_t
+from cython.cimports.pics_tools.formats._kernels.little_endian import int32, uint16, uint32
 
 Bytes = cython.typedef(cython.p_const_uchar)
+Data = cython.typedef(cython.const[cython.uchar][::1])
 
 MIN_RECORD_BYTES = 37
-MAX_RECORD_BYTES = 1 << 26
-WIDTH = 7
+WIDTH = 8
+
+# Where a record's fields start
+CONTIG = cython.declare(cython.int, 4)
+START = cython.declare(cython.int, 8)
+NAME_SIZE = cython.declare(cython.int, 12)
+MAPQ = cython.declare(cython.int, 13)
+OPERATIONS = cython.declare(cython.int, 16)
+FLAG = cython.declare(cython.int, 18)
+BASES = cython.declare(cython.int, 20)
+MATE_CONTIG = cython.declare(cython.int, 24)
+MATE_START = cython.declare(cython.int, 28)
+NAME = cython.declare(cython.int, 36)
+
+LARGEST = cython.declare(int64_t, 1 << 26)
+NO_MAPQ = cython.declare(cython.int, 255)
+CHAIN = cython.declare(cython.int, 4)  # records that must look right for a guess
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _uint16(p: Bytes) -> uint32_t:
-    return p[0] | cython.cast(uint32_t, p[1]) << 8
+def _tags(p: Bytes) -> int64_t:
+    bases: int64_t = uint32(p + BASES)
+    return NAME + p[NAME_SIZE] + 4 * uint16(p + OPERATIONS) + (bases + 1) // 2 + bases
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _uint32(p: Bytes) -> uint32_t:
-    return _uint16(p) | _uint16(p + 2) << 16
+def _size(p: Bytes) -> int64_t:
+    """0 if it is impossible."""
+    size: int64_t = 4 + int32(p)
+    return size if p[NAME_SIZE] and _tags(p) <= size <= LARGEST else 0
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _int32(p: Bytes) -> int64_t:
-    return cython.cast(int32_t, _uint32(p))
-
-
-def block_ends(data: bytes, most: cython.Py_ssize_t) -> list[int]:
-    """Where the first whole BGZF blocks end; stops at anything that is not one."""
-    p: Bytes = data
-    ends: list[int] = []
-    at: cython.Py_ssize_t = 0
-    while len(ends) < most and at + 18 <= len(data):
-        # gzip with an extra field of six bytes, which holds the subfield BC of two
-        if _uint32(p + at) != 0x04088B1F or _uint32(p + at + 10) != 0x43420006:
-            break
-        size: cython.Py_ssize_t = _uint16(p + at + 16) + 1
-        if _uint16(p + at + 14) != 2 or size < 26 or at + size > len(data):
-            break
-        at += size
-        ends.append(at)
-    return ends
-
-
-def scan(
-    data: cython.const[cython.uchar][::1], out: int64_t[:, ::1], rows: cython.Py_ssize_t
-) -> tuple[int, int, bool]:
-    """Fill `out` with flag, contig, start, MAPQ, span, "mate on this contig" and mate's start.
-
-    Starts at row `rows`. Returns the next free row, the bytes used, and whether the next
-    record is invalid.
-    """
-    if out.shape[1] != WIDTH or rows < 0:
-        raise ValueError("the output has the wrong shape")
-    if len(data) == 0:
-        return rows, 0, False
-    start: Bytes = cython.address(data[0])
-    end: Bytes = start + len(data)
-    p: Bytes = start
-    limit: int64_t = MAX_RECORD_BYTES
-    invalid: cython.bint = False
+def _span(p: Bytes) -> int64_t:
+    # A CIGAR that moved to the CG tag leaves a stand-in of the same span.
+    cigar: Bytes = p + NAME + p[NAME_SIZE]
+    span: int64_t = 0
     i: int64_t
-    # A block takes less time to scan than the GIL takes to change hands.
-    while end - p >= 36 and rows < out.shape[0]:
-        size: int64_t = 4 + _int32(p)
-        cigar: int64_t = 36 + p[12]
-        operations: int64_t = _uint16(p + 16)
-        bases: int64_t = _uint32(p + 20)
-        needed: int64_t = cigar + 4 * operations + (bases + 1) // 2 + bases
-        invalid = p[12] == 0 or not needed <= size <= limit
-        if invalid or size > end - p:
+    for i in range(uint16(p + OPERATIONS)):
+        operation: uint32_t = uint32(cigar + 4 * i)
+        if 0b110001101 >> (operation & 15) & 1:  # M, D, N, = and X
+            span += operation >> 4
+    return span
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _width(kind: cython.uchar) -> cython.int:
+    if kind in b"AcC":
+        return 1
+    return 2 if kind in b"sS" else 4 if kind in b"iIf" else 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _mate_mapq(p: Bytes, size: int64_t) -> cython.int:
+    """The MQ tag. A MAPQ fits the first byte of whichever integer holds it."""
+    at: int64_t = _tags(p)
+    while at + 4 <= size:
+        kind: cython.uchar = p[at + 2]
+        if p[at] == ord("M") and p[at + 1] == ord("Q") and kind in b"cCsSiI":
+            return p[at + 3]
+        at += 3
+        if _width(kind):
+            at += _width(kind)
+        elif kind in b"ZH":
+            while at < size and p[at]:
+                at += 1
+            at += 1
+        elif kind == ord("B") and at + 5 <= size:
+            at += 5 + _width(p[at]) * cython.cast(int64_t, uint32(p + at + 1))
+        else:
             break
-        # A CIGAR that moved to the CG tag leaves a stand-in of the same span.
-        span: int64_t = 0
-        for i in range(operations):
-            operation: uint32_t = _uint32(p + cigar + 4 * i)
-            if 0b110001101 >> (operation & 15) & 1:  # M, D, N, = and X
-                span += operation >> 4
-        out[rows, 0] = _uint16(p + 18)
-        out[rows, 1] = _int32(p + 4)
-        out[rows, 2] = _int32(p + 8)
-        out[rows, 3] = p[13]
-        out[rows, 4] = span
-        out[rows, 5] = _int32(p + 24) == _int32(p + 4)
-        out[rows, 6] = _int32(p + 28)
-        rows += 1
-        p += size
-    return rows, p - start, invalid
+    return NO_MAPQ
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _looks_like_records(p: Bytes, left: int64_t, contigs: int64_t) -> cython.bint:
+    at: int64_t = 0
+    _: cython.int
+    for _ in range(CHAIN):
+        if left - at < NAME or left - at < NAME + p[at + NAME_SIZE]:
+            return at > 0
+        record: Bytes = p + at
+        if not (
+            _size(record)
+            and -1 <= int32(record + CONTIG) < contigs
+            and -1 <= int32(record + MATE_CONTIG) < contigs
+            and record[NAME + record[NAME_SIZE] - 1] == 0
+        ):
+            return False
+        at += _size(record)
+    return True
+
+
+def guess_start(data: Data, contigs: int64_t) -> int:
+    """Where the first record seems to start. Only the data before can prove it."""
+    at: cython.Py_ssize_t = 0
+    while at < len(data) and not _looks_like_records(
+        cython.address(data[at]), len(data) - at, contigs
+    ):
+        at += 1
+    return at
+
+
+def scan(data: Data, out: int64_t[:, ::1], with_tags: cython.bint) -> tuple[int, int, bool]:
+    """Fill `out` with the columns of `Sieve.alignments`.
+
+    Returns the rows made, the bytes used, and whether the next record is invalid.
+    """
+    if out.shape[1] != WIDTH:
+        raise ValueError("the output has the wrong shape")
+    rows: cython.Py_ssize_t = 0
+    used: cython.Py_ssize_t = 0
+    size: int64_t = 1
+    seen: cython.int = 0
+    with cython.nogil:
+        while len(data) - used >= NAME and rows < out.shape[0]:
+            p: Bytes = cython.address(data[used])
+            size = _size(p)
+            if not 0 < size <= len(data) - used:
+                break
+            flag: cython.int = uint16(p + FLAG)
+            # Forward mates are kept only from files that lack all first or all last mates.
+            seen |= flag if flag & 0x1 else 0
+            judged: cython.bint = flag & 0x1 and (flag & 0x10 or seen & 0xC0 != 0xC0)
+            out[rows, 0] = flag
+            out[rows, 1] = int32(p + CONTIG)
+            out[rows, 2] = int32(p + START)
+            out[rows, 3] = p[MAPQ]
+            out[rows, 4] = _span(p)
+            out[rows, 5] = int32(p + MATE_CONTIG) == int32(p + CONTIG)
+            out[rows, 6] = int32(p + MATE_START)
+            out[rows, 7] = _mate_mapq(p, size) if with_tags and judged else NO_MAPQ
+            rows += 1
+            used += size
+    return rows, used, size == 0

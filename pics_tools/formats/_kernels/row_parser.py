@@ -11,6 +11,7 @@ Name = cython.struct(offset=cython.Py_ssize_t, size=cython.Py_ssize_t, code=uint
 
 MAX_DIGITS = cython.declare(cython.int, 15)  # exact in a double, and safe to add up
 NO_MEMORY = cython.declare(cython.int, -2)
+NO_MAPQ = cython.declare(cython.int, 255)
 
 
 @cython.cfunc
@@ -105,6 +106,63 @@ def _span(cigar: Text, size: cython.Py_ssize_t) -> int64_t:
     return total if size and not digits else -1
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _hash(text: Text, size: cython.Py_ssize_t) -> uint64_t:
+    code: uint64_t = size
+    at: cython.Py_ssize_t = 0
+    while at < size:
+        word = cython.declare(uint64_t, 0)
+        if at + 8 <= size:
+            memcpy(cython.address(word), text + at, 8)
+            at += 8
+        else:
+            while at < size:
+                word = word << 8 | text[at]
+                at += 1
+        code = (code ^ word) * cython.cast(uint64_t, 0x9E3779B97F4A7C15)
+        code = (code ^ code >> 32) * cython.cast(uint64_t, 0x9E3779B97F4A7C15)
+        code ^= code >> 32
+    return code
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _mate_name(name: Text, size: cython.Py_ssize_t) -> int64_t:
+    while size and name[size - 1] in b' "':
+        size -= 1
+    if size < 3 or name[size - 2] != ord("/") or name[size - 1] not in b"12":
+        return 0
+    while name[0] in b' "':
+        name += 1
+        size -= 1
+    return _hash(name, size - 2) >> 3 << 2 | name[size - 1] - ord("0")
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _mate_mapq(p: Text, stop: Text) -> int64_t:
+    """SAM's MQ tag, among the tags that start at `p`."""
+    tag: Text = p
+    while stop - tag > 5:
+        if tag[0] == ord("M") and tag[1] == ord("Q") and (tag == p or (tag - 1)[0] in b'\t ,;"'):
+            if tag[2] != ord(":") or tag[3] != ord("i") or not _digit(tag[5]):
+                break
+            value: int64_t = 0
+            tag += 5
+            while _digit(tag[0]) and value < NO_MAPQ:
+                value = value * 10 + (tag[0] - 48)
+                tag += 1
+            return value
+        tag += 1
+    return NO_MAPQ
+
+
 @cython.final
 @cython.cclass
 class Parser:
@@ -195,11 +253,8 @@ class Parser:
     def _intern(self, name: Text, size: cython.Py_ssize_t) -> cython.Py_ssize_t:
         if 2 * self.contigs >= self.slot_count and not self._grow():
             return NO_MEMORY
-        code: uint64_t = 0
+        code: uint64_t = _hash(name, size)
         i: cython.Py_ssize_t
-        for i in range(size):
-            code = (code ^ name[i]) * cython.cast(uint64_t, 0x9E3779B97F4A7C15)
-            code ^= code >> 32
         slot: cython.Py_ssize_t = code & (self.slot_count - 1)
         while self.slots[slot]:
             i = self.slots[slot] - 1
@@ -282,6 +337,9 @@ class Parser:
         self.name_size = 0
         for column in range(self.columns):
             kind: cython.uchar = self.kind[column]
+            if kind == ord("q"):
+                out[0] = _mate_mapq(p, stop)
+                return -1
             if separator == 32 or kind == ord("$"):
                 while p < stop and (_blank(p[0]) or p[0] == separator):
                     p += 1
@@ -308,7 +366,10 @@ class Parser:
             else:
                 while p < stop and p[0] != separator:
                     p += 1
-            if kind != ord("-"):
+            if kind == ord("n"):
+                out[0] = _mate_name(cell, p - cell)
+                out += 1
+            elif kind != ord("-"):
                 if not self._cell(kind, cell, p - cell, out):
                     return column
                 out += 1

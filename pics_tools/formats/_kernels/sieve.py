@@ -1,5 +1,10 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Parsed records to keys: the filters that all formats share."""
+"""Parsed records to keys: the filters that all formats share.
+
+A pair is its start and its shape: twice its length, plus 1 if its first mate is the reverse one.
+"""
+
+from typing import NamedTuple
 
 import cython
 import numpy as np
@@ -14,7 +19,7 @@ COUNTS = (
     "QC-failed",
     "not properly paired",
     "low MAPQ",
-    "too long",
+    f"fragment over {MAX_FRAGMENT} bp",
     "forward mates of low MAPQ",
     "first mates",
     "last mates",
@@ -25,7 +30,7 @@ SUPPLEMENTARY = cython.declare(cython.int, COUNTS.index("supplementary"))
 FAILED = cython.declare(cython.int, COUNTS.index("QC-failed"))
 IMPROPER = cython.declare(cython.int, COUNTS.index("not properly paired"))
 LOW_MAPQ = cython.declare(cython.int, COUNTS.index("low MAPQ"))
-TOO_LONG = cython.declare(cython.int, COUNTS.index("too long"))
+TOO_LONG = cython.declare(cython.int, COUNTS.index(f"fragment over {MAX_FRAGMENT} bp"))
 LOW_MATE = cython.declare(cython.int, COUNTS.index("forward mates of low MAPQ"))
 FIRST = cython.declare(cython.int, COUNTS.index("first mates"))
 LAST = cython.declare(cython.int, COUNTS.index("last mates"))
@@ -39,8 +44,25 @@ FORWARD = cython.declare(cython.int, 0)
 REVERSE = cython.declare(cython.int, 1)
 FORWARD_MATE = cython.declare(cython.int, 2)
 PAIR = cython.declare(cython.int, 3)
+NAMED = cython.declare(cython.int, 4)
+CODES = cython.declare(cython.int, 5)
 
 Column = cython.typedef(int64_t[:])
+
+
+class Sifted(NamedTuple):
+    """What a block gave: views that the next block overwrites."""
+
+    forward: np.ndarray
+    reverse: np.ndarray
+    forward_mates: np.ndarray
+    pair_start: np.ndarray
+    named: np.ndarray  # the 5' ends of rows whose names end in /1 or /2
+    codes: np.ndarray  # their names: a hash, then a bit for /2 and a bit for the reverse strand
+    pair_shape: np.ndarray
+    on_reverse: np.ndarray  # for the other rows of BED, in their order
+    counts: np.ndarray  # named by COUNTS
+    spans: np.ndarray  # reads by length; 0 if too long
 
 
 @cython.final
@@ -48,37 +70,48 @@ Column = cython.typedef(int64_t[:])
 class Sieve:
     """Each method sifts one block, and returns the index of a row that is invalid, or -1."""
 
-    counts = cython.declare(int64_t[::1], visibility="readonly")  # named by COUNTS
-    spans = cython.declare(int64_t[::1], visibility="readonly")  # reads by length; 0 if too long
-    reach = cython.declare(int64_t[::1], visibility="readonly")  # a contig's last position, plus 1
+    min_mapq: int64_t
+    first_mates: cython.bint  # whether to take first mates as single reads, and skip last ones
     contigs: int64_t
+    counts: int64_t[::1]
+    spans: int64_t[::1]
     keys: int64_t[:, ::1]
-    lengths: int32_t[::1]
-    kept: cython.Py_ssize_t[4]
+    shapes: int32_t[::1]
+    on_reverse: cython.uchar[::1]
+    kept: cython.Py_ssize_t[5]
+    ordered: cython.Py_ssize_t
 
-    def __init__(self) -> None:
+    def __init__(self, min_mapq: int, first_mates: bool) -> None:
+        self.min_mapq, self.first_mates = min(min_mapq, 256), first_mates
         self.counts = np.zeros(len(COUNTS), np.int64)
         self.spans = np.zeros(MAX_FRAGMENT + 1, np.int64)
-        self.reach = np.zeros(0, np.int64)
-        self.keys = np.empty((4, 0), np.int64)
-        self.lengths = np.empty(0, np.int32)
+        self._make_room(0)
+
+    def _make_room(self, rows: int) -> None:
+        self.keys = np.empty((CODES + 1, rows), np.int64)
+        self.shapes = np.empty(rows, np.int32)
+        self.on_reverse = np.empty(rows, np.uint8)
 
     def _start(self, contigs: int, *columns: object) -> int:
         (rows,) = set(map(len, columns))
+        if rows > len(self.shapes):
+            self._make_room(rows + rows // 4)
         self.contigs = contigs
-        if contigs > len(self.reach):
-            self.reach = np.pad(self.reach, (0, contigs))
-        if rows > len(self.lengths):
-            self.keys = np.empty((4, 2 * rows), np.int64)
-            self.lengths = np.empty(2 * rows, np.int32)
-        self.kept = [0, 0, 0, 0]
+        self.counts[:] = 0
+        self.spans[:] = 0
+        self.kept = [0, 0, 0, 0, 0]
+        self.ordered = 0
         return rows
 
-    def last_block(self) -> list[np.ndarray]:
-        """Forward reads, reverse reads, forward mates, pairs' starts and pairs' lengths."""
+    def last_block(self) -> Sifted:
         keys = np.asarray(self.keys)
-        found = [keys[row, : self.kept[row]] for row in range(4)]
-        return [*found, np.asarray(self.lengths)[: self.kept[PAIR]]]
+        return Sifted(
+            *[keys[row, : self.kept[min(row, NAMED)]] for row in range(CODES + 1)],
+            np.asarray(self.shapes)[: self.kept[PAIR]],
+            np.asarray(self.on_reverse)[: self.ordered],
+            np.asarray(self.counts),
+            np.asarray(self.spans),
+        )
 
     @cython.cfunc
     @cython.inline
@@ -91,25 +124,27 @@ class Sieve:
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _keep(self, row: cython.int, contig: int64_t, start: int64_t, end: int64_t) -> cython.void:
+    def _keep(
+        self, row: cython.int, contig: int64_t, start: int64_t, end: int64_t, reverse: cython.bint
+    ) -> cython.void:
         # No branch: strands alternate at random.
-        position: int64_t = start + (row == REVERSE) * (end - 1 - start)
-        self.keys[row, self.kept[row]] = (contig << BITS) + position
+        self.keys[row, self.kept[row]] = (contig << BITS) + start + reverse * (end - 1 - start)
         self.kept[row] += 1
-        self.reach[contig] = max(self.reach[contig], end if row == PAIR else position + 1)
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _keep_pair(self, contig: int64_t, start: int64_t, end: int64_t) -> cython.void:
+    def _keep_pair(
+        self, contig: int64_t, start: int64_t, end: int64_t, first_is_reverse: cython.bint
+    ) -> cython.void:
         if end <= start:
             self.counts[IMPROPER] += 1
         elif end - start > LONGEST:
             self.counts[TOO_LONG] += 1
         else:
-            self.lengths[self.kept[PAIR]] = end - start
-            self._keep(PAIR, contig, start, end)
+            self.shapes[self.kept[PAIR]] = (end - start) << 1 | first_is_reverse
+            self._keep(PAIR, contig, start, end, False)
 
     @cython.cfunc
     @cython.inline
@@ -121,7 +156,6 @@ class Sieve:
     def alignments(
         self,
         contigs: int,
-        min_mapq: int64_t,
         flag: Column,
         contig: Column,
         start: Column,
@@ -129,9 +163,10 @@ class Sieve:
         span: Column,
         same_contig: Column,
         mate_start: Column,
+        mate_mapq: Column,
     ) -> int:
         rows: cython.Py_ssize_t = self._start(
-            contigs, flag, contig, start, mapq, span, same_contig, mate_start
+            contigs, flag, contig, start, mapq, span, same_contig, mate_start, mate_mapq
         )
         i: cython.Py_ssize_t
         bad: cython.Py_ssize_t = -1
@@ -146,6 +181,8 @@ class Sieve:
                 if not (0 <= bits <= 0xFFFF and 0 <= mapq[i] <= 255 and contig[i] >= -1):
                     bad = i
                     break
+                if self.first_mates and bits & 0xC1 == 0x81:
+                    continue
                 if bits & 0x4 or contig[i] == -1 or start[i] == -1 or span[i] == 0:
                     self.counts[UNMAPPED] += 1
                 elif not self._valid(contig[i], start[i], end):
@@ -157,31 +194,63 @@ class Sieve:
                     self.counts[SUPPLEMENTARY] += 1
                 elif bits & 0x200:
                     self.counts[FAILED] += 1
-                elif not bits & 0x1:
-                    if mapq[i] < min_mapq:
-                        self.counts[LOW_MAPQ] += 1
-                    else:
-                        self._measure(span[i])
-                        self._keep(reverse, contig[i], start[i], end)
-                elif (
+                elif bits & 0x1 and (
                     bits & 0xA != 0x2
                     or reverse == bits >> 5 & 1
                     or not same_contig[i]
                     or mate_start[i] < 0
                 ):
                     self.counts[IMPROPER] += 1
-                elif mapq[i] < min_mapq:
-                    self.counts[LOW_MAPQ if reverse else LOW_MATE] += 1
-                else:
-                    self._measure(span[i])
-                    # The reverse mate alone knows both 5' ends. Aligners disagree on TLEN.
-                    if reverse:
-                        self._keep_pair(contig[i], mate_start[i], end)
+                elif self.first_mates or not bits & 0x1:
+                    if mapq[i] < self.min_mapq:
+                        self.counts[LOW_MAPQ] += 1
                     else:
-                        self._keep(FORWARD_MATE, contig[i], start[i], end)
+                        self._measure(span[i])
+                        self._keep(reverse, contig[i], start[i], end, reverse)
+                else:
+                    if mapq[i] >= self.min_mapq:
+                        self._measure(span[i])
+                    if min(mapq[i], mate_mapq[i]) < self.min_mapq:
+                        self.counts[LOW_MAPQ if reverse else LOW_MATE] += 1
+                    elif reverse:  # It alone knows both 5' ends. Aligners disagree on TLEN.
+                        self._keep_pair(contig[i], mate_start[i], end, bits >> 6 & 1)
+                    else:
+                        self._keep(FORWARD_MATE, contig[i], start[i], end, False)
         return bad
 
-    def reads(self, contigs: int, contig: Column, start: Column, end: Column, minus: Column) -> int:
+    def reads(
+        self, contigs: int, contig: Column, start: Column, end: Column, minus: Column, name: Column
+    ) -> int:
+        """A name is a hash, with the number of the mate, or 0, in its two low bits."""
+        rows: cython.Py_ssize_t = self._start(contigs, contig, start, end, minus, name)
+        i: cython.Py_ssize_t
+        bad: cython.Py_ssize_t = -1
+        with cython.nogil:
+            for i in range(rows):
+                if not self._valid(contig[i], start[i], end[i]):
+                    bad = i
+                    break
+                reverse: cython.bint = minus[i] != 0
+                mate: cython.int = name[i] & 3
+                if mate:
+                    self.counts[FIRST if mate == 1 else LAST] += 1
+                    if self.first_mates and mate != 1:
+                        continue
+                self._measure(end[i] - start[i])
+                if not mate:
+                    self.on_reverse[self.ordered] = reverse
+                    self.ordered += 1
+                if not mate or self.first_mates:
+                    self._keep(reverse, contig[i], start[i], end[i], reverse)
+                else:
+                    self.keys[CODES, self.kept[NAMED]] = name[i] & ~1 | reverse
+                    self._keep(NAMED, contig[i], start[i], end[i], reverse)
+        return bad
+
+    def fragments(
+        self, contigs: int, contig: Column, start: Column, end: Column, minus: Column
+    ) -> int:
+        """The strand is that of the first mate."""
         rows: cython.Py_ssize_t = self._start(contigs, contig, start, end, minus)
         i: cython.Py_ssize_t
         bad: cython.Py_ssize_t = -1
@@ -190,20 +259,7 @@ class Sieve:
                 if not self._valid(contig[i], start[i], end[i]):
                     bad = i
                     break
-                self._measure(end[i] - start[i])
-                self._keep(minus[i] != 0, contig[i], start[i], end[i])
-        return bad
-
-    def fragments(self, contigs: int, contig: Column, start: Column, end: Column) -> int:
-        rows: cython.Py_ssize_t = self._start(contigs, contig, start, end)
-        i: cython.Py_ssize_t
-        bad: cython.Py_ssize_t = -1
-        with cython.nogil:
-            for i in range(rows):
-                if not self._valid(contig[i], start[i], end[i]):
-                    bad = i
-                    break
-                self._keep_pair(contig[i], start[i], end[i])
+                self._keep_pair(contig[i], start[i], end[i], minus[i] == 1)
         return bad
 
     def mates(
@@ -242,10 +298,13 @@ class Sieve:
                     self._measure(mate_end[i] - mate_start[i])
                     if strand[i] == 2 or mate_strand[i] == 2:
                         self._keep_pair(
-                            contig[i], min(start[i], mate_start[i]), max(end[i], mate_end[i])
+                            contig[i],
+                            min(start[i], mate_start[i]),
+                            max(end[i], mate_end[i]),
+                            start[i] > mate_start[i],
                         )
                     elif strand[i]:
-                        self._keep_pair(contig[i], mate_start[i], end[i])
+                        self._keep_pair(contig[i], mate_start[i], end[i], True)
                     else:
-                        self._keep_pair(contig[i], start[i], mate_end[i])
+                        self._keep_pair(contig[i], start[i], mate_end[i], False)
         return bad

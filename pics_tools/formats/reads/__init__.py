@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import logging
 import os
+from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pics_tools.contigs import nothing_shared, onto
+from pics_tools.contigs import find_names, nothing_shared, onto
 from pics_tools.errors import DataError
 from pics_tools.formats.intervals import read_intervals
 from pics_tools.formats.reads.catalogue import Catalogue
-from pics_tools.formats.reads.collector import Collector
-from pics_tools.formats.reads.files import read_file
-from pics_tools.formats.reads.pooling import drop_inside, pooled
+from pics_tools.formats.reads.collector import Collector, Rules
+from pics_tools.formats.reads.files import may_give_lengths, read_file
+from pics_tools.formats.reads.joining import join_by_name
+from pics_tools.formats.reads.pooling import drop_inside, label, pooled, renumber
 from pics_tools.formats.reads.reference import read_lengths
 from pics_tools.formats.streams import describe, open_raw
 from pics_tools.genome import MAX_POSITION, Contigs, Intervals, Ints, Library, pack
@@ -24,28 +26,45 @@ __all__ = ["read_libraries", "stream_libraries"]
 
 log = logging.getLogger(__name__)
 
-_Sample = list[tuple[Collector, Ints]]  # each file, and the indices of its contigs
+
+class _Sample(NamedTuple):
+    files: list[Collector]
+    indices: list[Ints]  # of each file's contigs, in the catalogue
+
+    @property
+    def contigs(self) -> Ints:
+        return np.unique(np.concatenate(self.indices))
+
+    def reach(self, contigs: int) -> Ints:
+        reach = np.zeros(contigs, np.int64)
+        for file, index in zip(*self, strict=True):
+            reach[index] = np.maximum(reach[index], file.reach)
+        return reach
 
 
-def _label(sample: _Sample) -> str:
-    return " + ".join(file.name for file, _ in sample)
-
-
-def _reach(sample: _Sample, contigs: int) -> Ints:
-    reach = np.zeros(contigs, np.int64)
-    for file, index in sample:
-        reach[index] = np.maximum(reach[index], file.reach)
-    return reach
+def _read_sample(paths: list[str], rules: Rules, catalogue: Catalogue, threads: int) -> _Sample:
+    sample = _Sample([], [])
+    for path in paths:
+        sample.files.append(read_file(path, rules, threads))
+        sample.indices.append(catalogue.add(sample.files[-1]))
+        renumber(sample.files[-1], sample.indices[-1])
+    join_by_name(sample.files)
+    if paths and not any(file.singles + file.pairs for file in sample.files):
+        raise DataError(
+            f"{label(sample.files)} holds only last mates, but --assay exo uses first mates; "
+            "give those, or these as BED without /2 in their names if they mark the protein"
+        )
+    for file in sample.files:
+        file.report()
+    return sample
 
 
 def _check_overlap(first: _Sample, other: _Sample, names: list[str]) -> None:
-    ours, theirs = (np.unique(np.concatenate([i for _, i in s])) for s in (first, other))
+    ours, theirs, labels = first.contigs, other.contigs, (label(first.files), label(other.files))
     if not np.isin(ours, theirs).any():
-        raise nothing_shared(
-            [names[i] for i in ours], [names[i] for i in theirs], _label(first), _label(other)
-        )
-    if not ((_reach(first, len(names)) > 0) & (_reach(other, len(names)) > 0)).any():
-        log.warning("%s and %s have no reads on the same contig", _label(first), _label(other))
+        raise nothing_shared([names[i] for i in ours], [names[i] for i in theirs], *labels)
+    if not ((first.reach(len(names)) > 0) & (other.reach(len(names)) > 0)).any():
+        other.files[0].warn(f"{labels[0]} and {labels[1]} have no reads on the same contig")
 
 
 def _past_ends(contigs: Contigs) -> Intervals:
@@ -54,16 +73,37 @@ def _past_ends(contigs: Contigs) -> Intervals:
     return Intervals(contigs.names, pack(known, lengths), pack(known, lengths * 0 + MAX_POSITION))
 
 
-def _drop(library: Library, label: str, intervals: Intervals, reason: str) -> None:
-    log.info("%s: dropped %s %s", label, f"{drop_inside(library, intervals, reason):,}", reason)
+def _drop(library: Library, name: str, intervals: Intervals, reason: str) -> None:
+    log.info("%s: dropped %s %s", name, f"{drop_inside(library, intervals, reason):,}", reason)
     if not library.size:
         raise DataError(
-            f"all reads of {label} were filtered out ({reason}); check that the files belong "
+            f"all reads of {name} were filtered out ({reason}); check that the files belong "
             "together, and that --exclude lists only the regions to leave out"
         )
 
 
-def read_libraries(
+def _library(
+    sample: _Sample, catalogue: Catalogue, excluded: Intervals | None, threads: int
+) -> Library:
+    if not sample.files:
+        return Library()
+    contigs = catalogue.contigs
+    overhangs = [catalogue.overhangs(file, index) for file, index in zip(*sample, strict=True)]
+    library = pooled(sample.files, sample.reach(len(contigs.names)), threads)
+    if any(overhangs):
+        _drop(library, label(sample.files), _past_ends(contigs), "past a contig's end")
+    if excluded is not None:
+        _drop(library, label(sample.files), excluded, "in --exclude regions")
+    return library
+
+
+def _shares_a_name(catalogue: Catalogue, other: Contigs | Intervals | None) -> bool:
+    if other is None or not other.names:
+        return True
+    return bool(find_names(catalogue.contigs.names, other.names, "", "").max() >= 0)
+
+
+def stream_libraries(
     samples: list[list[str]],
     *,
     reference: str | None = None,
@@ -72,49 +112,49 @@ def read_libraries(
     layout: str = "auto",
     first_mates: bool = False,
     threads: int = 1,
-) -> tuple[Contigs, list[Library]]:
+) -> Iterator[tuple[Contigs, Library]]:
     """Pool each list of paths into one library; an empty list gives an empty library.
 
-    `reference` only supplies contig lengths, since CRAM's positions decode without it.
+    Each comes with the contigs so far, to which later samples only add. A library waits for later
+    samples only if they may tell where its contigs end. `reference` supplies just lengths, since
+    CRAM's positions decode without it.
     """
     for path in (path for sample in samples for path in sample):
         if path != "-" and not os.access(path, os.R_OK):  # fail before the long read of another
             with open_raw(path):
                 pass
     excluded = read_intervals(exclude) if exclude is not None else None
+    if excluded is not None and not excluded.names:
+        log.warning("%s lists no intervals, so --exclude has no effect", describe(exclude or ""))
     genome = read_lengths(reference) if reference is not None else None
 
-    catalogue = Catalogue()
-    read: list[_Sample] = []
-    for paths in samples:
-        files = (read_file(path, min_mapq, threads) for path in paths)
-        read.append([(file, catalogue.add(file)) for file in files])
-    contigs = catalogue.contigs
-    for other in filter(None, read[1:] if read[0] else []):
-        _check_overlap(read[0], other, contigs.names)
-    if reference is not None and genome is not None:
-        catalogue.add_reference(genome, describe(reference))
-    if exclude is not None and excluded is not None:
-        if not excluded.names:
-            log.warning("%s lists no intervals, so --exclude has no effect", describe(exclude))
-        excluded = onto(excluded, contigs.names, catalogue.label, describe(exclude))
-
-    libraries = []
-    for sample in read:
-        if not sample:
-            libraries.append(Library())
+    catalogue, rules = Catalogue(), Rules(min_mapq, layout, first_mates)
+    waiting: deque[_Sample] = deque()
+    matched, unwanted = 0, None  # how many contigs the reference and the intervals have met
+    for number, paths in enumerate(samples):
+        waiting.append(_read_sample(paths, rules, catalogue, threads))
+        if not number:
+            first = waiting[0]
+        elif first.files and paths:
+            _check_overlap(first, waiting[-1], catalogue.contigs.names)
+        later = [path for sample in samples[number + 1 :] for path in sample]
+        if later and not all(_shares_a_name(catalogue, other) for other in (genome, excluded)):
             continue
-        overhangs = [catalogue.overhangs(file, index) for file, index in sample]
-        library = pooled(sample, _reach(sample, len(contigs.names)), threads)
-        if any(overhangs):
-            _drop(library, _label(sample), _past_ends(contigs), "past a contig's end")
-        if excluded is not None:
-            _drop(library, _label(sample), excluded, "in --exclude regions")
-        libraries.append(library)
-    return contigs, libraries
+        contigs = catalogue.contigs
+        if matched < len(contigs.names):
+            matched = len(contigs.names)
+            if genome is not None:
+                catalogue.add_reference(genome, describe(reference or ""))
+            if excluded is not None:
+                unwanted = onto(excluded, contigs.names, catalogue.label, describe(exclude or ""))
+        if not contigs.lengths.all() and any(map(may_give_lengths, later)):
+            continue
+        snapshot = Contigs(list(contigs.names), contigs.lengths.copy())
+        while waiting:
+            yield snapshot, _library(waiting.popleft(), catalogue, unwanted, threads)
 
 
-def stream_libraries(samples: list[list[str]], **options: Any) -> Iterator[tuple[Contigs, Library]]:
-    contigs, libraries = read_libraries(samples, **options)
-    while libraries:
-        yield contigs, libraries.pop(0)
+def read_libraries(samples: list[list[str]], **options: Any) -> tuple[Contigs, list[Library]]:
+    """All that `stream_libraries` gives."""
+    found = list(stream_libraries(samples, **options))
+    return found[-1][0], [library for _, library in found]

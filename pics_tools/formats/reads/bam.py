@@ -9,50 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.bam_records import MIN_RECORD_BYTES, WIDTH, block_ends, scan
+from pics_tools.formats._kernels.bam_records import MIN_RECORD_BYTES, WIDTH, guess_start, scan
 from pics_tools.formats.delimited import too_many_contigs
 from pics_tools.formats.reads.ahead import map_ahead
-from pics_tools.formats.reads.bgzf import BGZF_MAX, Blocks, batches
+from pics_tools.formats.reads.bgzf import Batch, Bytes, batches, first_block
 from pics_tools.formats.reads.collector import Collector
 from pics_tools.formats.streams import BLOCK_SIZE, Input, damaged, truncated
-from pics_tools.genome import MAX_CONTIGS, Ints
+from pics_tools.genome import MAX_CONTIGS
 
 MAGIC = b"BAM\x01"
 _MAX_NAME = 1 << 16
-
-
-class _Piece(NamedTuple):
-    """A stretch of the file, scanned for as long as each of its blocks held whole records."""
-
-    rows: Ints
-    rest: bytes  # what follows them, inflated
-    blocks: Blocks = Blocks(b"", [])
-
-    def whole(self, name: str) -> bytes:
-        return b"".join(self.blocks.inflated(name)) if len(self.rows) else self.rest
-
-
-def _room_for(size: int) -> Ints:
-    return np.empty((size // MIN_RECORD_BYTES + 1, WIDTH), np.int64)
+_FEW_THREADS = 4  # more get smaller batches, to hold less memory
 
 
 def is_blocked_bam(raw: Input) -> bool:
-    start = raw.peek(BGZF_MAX)
-    try:
-        return b"".join(Blocks(start, block_ends(start, 1)).inflated(raw.name)).startswith(MAGIC)
-    except DataError:
-        return False
-
-
-def _scanned(blocks: Blocks, name: str) -> _Piece:
-    """Scan each block while it is in the cache, as if it began with a record."""
-    out, rows = _room_for(len(blocks.ends) * BGZF_MAX), 0
-    inflated = blocks.inflated(name)
-    for data in inflated:
-        rows, used, _ = scan(data, out, rows)
-        if used < len(data):
-            return _Piece(out[:rows], b"".join([data[used:], *inflated]), blocks)
-    return _Piece(out[:rows], b"", blocks)
+    return first_block(raw).startswith(MAGIC)
 
 
 def _read_header(stream: Input, into: Collector) -> None:
@@ -81,61 +52,108 @@ def _read_header(stream: Input, into: Collector) -> None:
     into.check_names()
 
 
-class _Records:
-    """Sifts records in the order of the file, and counts them for messages."""
+class _Outcome(NamedTuple):
+    records: int
+    used: int  # bytes
+    misplaced: int  # the first record without a valid position, or -1
+    misshapen: bool  # whether the record after the last has an impossible size
+
+
+class _Sifter:
+    """Buffers that one thread at a time sifts records in."""
 
     def __init__(self, into: Collector) -> None:
-        self.into = into
+        self.into, self.sieve = into, into.new_sieve()
+        self._rows = np.empty((0, WIDTH), np.int64)
+
+    def sift(self, data: bytes | Bytes) -> _Outcome:
+        if (most := len(data) // MIN_RECORD_BYTES + 1) > len(self._rows):
+            self._rows = np.empty((most + most // 4, WIDTH), np.int64)
+        rules = self.into.rules
+        rows, used, misshapen = scan(data, self._rows, rules.min_mapq and not rules.first_mates)
+        misplaced = self.sieve.alignments(len(self.into.names), *self._rows[:rows].T)
+        return _Outcome(rows, used, misplaced, misshapen)
+
+
+class _Job(Batch):
+    """A batch, sifted on a thread from where its first record seems to start."""
+
+    def __init__(self, room: int, into: Collector) -> None:
+        super().__init__(room)
+        self.sifter = _Sifter(into)
+
+    def run(self) -> _Job:
+        self.data = self.inflate(self.sifter.into.name)
+        self.start = guess_start(self.data, len(self.sifter.into.names))
+        self.outcome = self.sifter.sift(self.data[self.start :])
+        return self
+
+
+class _Records:
+    """Stores records in the order of the file, and counts them for messages."""
+
+    def __init__(self, into: Collector) -> None:
+        self.into, self.sifter = into, _Sifter(into)
         self.count = 0
+        self.unfinished = b""  # the start of a record
 
-    def sift(self, rows: Ints) -> None:
-        into = self.into
-        bad = into.sieve.alignments(len(into.names), into.min_mapq, *rows.T)
-        if bad >= 0:
-            raise damaged(into.name, f"record {self.count + bad + 1:,} has no valid position")
-        into.store()
-        self.count += len(rows)
-
-    def sift_bytes(self, data: bytes) -> bytes:
-        """Return the start of a record that `data` leaves unfinished."""
+    def add(self, more: bytes) -> None:
+        name, data = self.into.name, self.unfinished + more
         if not data:
-            return data
-        out = _room_for(len(data))
-        rows, used, invalid = scan(data, out, 0)
-        self.sift(out[:rows])
+            return
+        records, used, misplaced, misshapen = self.sifter.sift(data)
+        if misplaced >= 0:
+            raise damaged(name, f"record {self.count + misplaced + 1:,} has no valid position")
+        self.count += records
         if data.startswith(MAGIC, used):
             raise DataError(
-                f"{self.into.name} holds a second BAM header after record {self.count:,}; "
+                f"{name} holds a second BAM header after record {self.count:,}; "
                 "give the files one by one, or join them with samtools merge"
             )
-        if invalid:
-            raise damaged(self.into.name, f"record {self.count + 1:,} has an impossible size")
-        return data[used:]
+        if misshapen:
+            raise damaged(name, f"record {self.count + 1:,} has an impossible size")
+        self.into.store(self.sifter.sieve)
+        self.unfinished = data[used:]
 
+    def add_job(self, job: _Job) -> None:
+        """The guess was right if a record ends there. Picard, unlike htslib, cuts records up."""
+        self.add(job.data[: job.start].tobytes())
+        done = job.start
+        if not self.unfinished and job.outcome.misplaced < 0:
+            self.into.store(job.sifter.sieve)
+            self.count += job.outcome.records
+            done += job.outcome.used
+        self.add(job.data[done:].tobytes())
 
-def _read(pieces: Iterator[_Piece], into: Collector) -> None:
-    stream = Input((piece.whole(into.name) for piece in pieces), into.name)
-    _read_header(stream, into)
-    records = _Records(into)
-    unfinished = records.sift_bytes(stream.read1())
-    for piece in pieces:
-        # htslib starts each block with a record, so the threads' scan holds. Picard does not.
-        if unfinished:
-            unfinished = records.sift_bytes(unfinished + piece.whole(into.name))
-        else:
-            records.sift(piece.rows)
-            unfinished = records.sift_bytes(piece.rest)
-    if unfinished:
-        raise truncated(into.name, f"it stops in the middle of record {records.count + 1:,}")
+    def finish(self) -> None:
+        if self.unfinished:
+            raise truncated(self.into.name, f"it stops in the middle of record {self.count + 1:,}")
 
 
 def read_blocked_bam(raw: Input, into: Collector, threads: int, block_size: int) -> None:
-    runs = batches(raw, 4 * block_size)
-    workers = threads if threads > 1 else 0
-    _read(map_ahead(lambda blocks: _scanned(blocks, into.name), runs, workers), into)
+    room = (4 if threads <= _FEW_THREADS else 2) * block_size
+    free: list[_Job] = []
+    jobs = batches(raw, room, lambda: free.pop() if free else _Job(room, into))
+
+    def inflated() -> Iterator[bytes]:
+        for job in jobs:
+            free.append(job)
+            yield job.inflate(into.name).tobytes()
+
+    start = Input(inflated(), into.name)
+    _read_header(start, into)
+    records = _Records(into)
+    records.add(start.read1())
+    for job in map_ahead(_Job.run, jobs, threads if threads > 1 else 0):
+        records.add_job(job)
+        free.append(job)
+    records.finish()
 
 
 def read_inflated_bam(stream: Input, into: Collector, block_size: int) -> None:
     """For BAM that was stored plain, or compressed again."""
-    no_rows = _room_for(0)[:0]
-    _read((_Piece(no_rows, data) for data in iter(lambda: stream.read(block_size), b"")), into)
+    _read_header(stream, into)
+    records = _Records(into)
+    while data := stream.read(block_size):
+        records.add(data)
+    records.finish()

@@ -1,8 +1,7 @@
-"""Reads as BED, tagAlign or BEDPE, told apart by their first row."""
+"""Reads as BED, tagAlign, BEDPE or fragments, told apart by their first rows."""
 
 from __future__ import annotations
 
-import logging
 import re
 from collections.abc import Callable
 
@@ -10,90 +9,173 @@ import numpy as np
 
 from pics_tools.errors import DataError
 from pics_tools.formats.delimited import DelimitedText, is_number, shown
-from pics_tools.formats.reads.collector import Collector
+from pics_tools.formats.reads import joining
+from pics_tools.formats.reads.collector import Collector, shapes_in
 from pics_tools.genome import Ints
 
-log = logging.getLogger(__name__)
-
-Sift = Callable[[list[Ints]], None]
-
-FRAGMENTS = "BEDPE (three columns)"
 _STRANDS = ("+", "-")
 _GIVE_STRANDS = "give BED6 with + or - in column 6, as bedtools bamtobed writes it"
-# Three columns that mostly span one length are reads that lost their strand. Above the first
-# bound they could be simulated fragments; above the second no short-read sequencer made them.
+_BARCODE = re.compile("[ACGTN]{8}")
+_NAME_COLUMN = 3
+# Rows that mostly span one length are reads. Above the first bound they could be simulated
+# fragments; above the second few sequencers made them.
 _SURELY_READS = 126
 _MAYBE_READS = 151
-
-
-def _checked(text: DelimitedText, method: Callable[..., int]) -> Sift:
-    """Wrap a method of the sieve whose first columns are an interval."""
-
-    def sift(columns: list[Ints]) -> None:
-        bad = method(len(text.names), *columns[:-1])
-        if bad >= 0:
-            contig, start, end, *rest, line = (column[bad] for column in columns)
-            if len(rest) > 1 and 0 <= start < end:  # so it is the mate's
-                start, end = rest[1], max(rest[2], end) if rest[1] < rest[2] else rest[2]
-            raise text.interval_fault(contig, start, end, line)
-
-    return sift
-
-
-def _start_mates(text: DelimitedText, into: Collector, stranded: bool) -> Sift:
-    into.format = "BEDPE (bedtools)"
-    kinds = dict(enumerate("ciimii")) | ({8: "S", 9: "S"} if stranded else {})
-    text.expect(kinds, "give BEDPE as bedtools bamtobed -bedpe writes it")
-    sift = _checked(text, into.sieve.mates)
-    if stranded:
-        return sift
-    return lambda columns: sift([*columns[:6], *np.full((2, len(columns[0])), 2), columns[6]])
+# Stranded rows are told from fragments by the lengths of the first few.
+_SAMPLE = 5000
+_SMALLEST_SAMPLE = 200
+_SPIKE = 0.04  # of rows at one length; a read length holds more, and no fragment length does
+_TAIL = 0.4  # between the 0.23 of a flat distribution that ends abruptly and the 0.82 of a normal
+_FEWEST_WAITING = 1 << 19  # bytes of named rows that are worth joining
 
 
 def _strand_column(text: DelimitedText) -> int | None:
-    row, titled = text.first_row, text.layout.strand
-    candidates = (5, 3, 4) if titled is None else (titled,)
-    return next((i for i in candidates if i < len(row) and row[i] in _STRANDS), None)
-
-
-def start_bed(text: DelimitedText, into: Collector) -> Sift:
-    """Prepare `text`, and return the function that sifts its columns."""
     row, layout = text.first_row, text.layout
-    if len(row) <= max(layout[:3]) or not any(re.match("-?[0-9]", row[i]) for i in layout[1:3]):
-        raise DataError(
-            f"{into.name}, line {text.first_line}: {shown(' '.join(row))} is not an aligned read; "
-            "give BAM, SAM, CRAM, BED6, tagAlign or BEDPE"
-        )
-    if len(row) >= 6 and is_number(row[4]) and is_number(row[5]):
-        stranded = len(row) >= 10 and {row[8], row[9]} <= {*_STRANDS, "."}
-        if stranded or row[0] == row[3]:
-            return _start_mates(text, into, stranded)
-    kinds = {layout.contig: "c", layout.start: "i", layout.end: "i"}
-    if (strand := _strand_column(text)) is not None and strand not in kinds:
-        tags = len(row) == 6 and not row[3].strip("ACGTN")
-        into.format = "tagAlign" if tags and row[3] else "BED"
+    candidates = (5, 3, 4) if layout.strand is None else (layout.strand,)
+    found = (i for i in candidates if i < len(row) and row[i] in _STRANDS and i not in layout[:3])
+    return next(found, None)
+
+
+def _commonest(lengths: Ints) -> int | None:
+    """The length of more than half of the rows, if it is one that reads have."""
+    counts = np.bincount(lengths, minlength=1)
+    length = int(counts.argmax())
+    return length if 2 * counts[length] > counts.sum() and length <= _MAYBE_READS else None
+
+
+class BedRows:
+    """Prepares `text`, and then sifts its columns."""
+
+    def __init__(self, text: DelimitedText, into: Collector) -> None:
+        self.text, self.into, self.sieve = text, into, into.new_sieve()
+        self._method: Callable[..., int] | None = None  # None while the rows have yet to tell
+        self._held: list[list[Ints]] = []
+        self._unsaid: list[int] = []  # values for the method's last columns, if the file lacks them
+        self._stranded = True
+        self._next_join = _FEWEST_WAITING
+        row, layout = text.first_row, text.layout
+        self._name = row[_NAME_COLUMN] if len(row) > _NAME_COLUMN else ""
+        if len(row) <= max(layout[:3]) or not any(re.match("-?[0-9]", row[i]) for i in layout[1:3]):
+            raise DataError(
+                f"{into.name}, line {text.first_line}: {shown(' '.join(row))} is not an aligned "
+                "read; give BAM, SAM, CRAM, BED6, tagAlign or BEDPE"
+            )
+        if len(row) >= 6 and is_number(row[4]) and is_number(row[5]):
+            stranded = len(row) >= 10 and {row[8], row[9]} <= {*_STRANDS, "."}
+            if stranded or row[0] == row[3]:
+                self._expect_bedpe(stranded)
+                return
+        kinds = {layout.contig: "c", layout.start: "i", layout.end: "i"}
+        if (strand := _strand_column(text)) is not None:
+            self._expect_strands(kinds, strand)
+        else:
+            self._expect_fragments(kinds)
+
+    def _expect_bedpe(self, stranded: bool) -> None:
+        self.into.format, self._method = "BEDPE (bedtools)", self.sieve.mates
+        self._unsaid = [] if stranded else [2, 2]
+        kinds = dict(enumerate("ciimii")) | ({8: "S", 9: "S"} if stranded else {})
+        self.text.expect(kinds, "give BEDPE as bedtools bamtobed -bedpe writes it")
+
+    def _expect_strands(self, kinds: dict[int, str], strand: int) -> None:
+        text, layout = self.text, self.into.rules.layout
+        tags = len(text.first_row) == 6 and self._name and not self._name.strip("ACGTN")
+        self.into.format = "tagAlign" if tags else "BED"
+        # Cell Ranger gives a dot for a fragment whose strand it does not know.
+        kinds[strand] = "S" if layout == "fragments" else "s"
+        name = _NAME_COLUMN if text.layout.name is None else text.layout.name
+        in_reach = name < strand or (text.layout.name and name < len(text.first_row))
+        if layout in ("auto", "mates") and name not in kinds and in_reach:
+            kinds[name] = "n"
+        else:
+            self._unsaid = [0]
         text.expect(
-            kinds | {strand: "s"},
-            f"give each read as contig, start and end, with + or - in column {strand + 1}",
+            kinds, f"give each read as contig, start and end, with + or - in column {strand + 1}"
         )
-        return _checked(text, into.sieve.reads)
-    if len(row) == max(kinds) + 1:
-        into.format = FRAGMENTS
-        text.expect(kinds | {len(row): "$"}, "give each fragment as contig, start and end")
-        return _checked(text, into.sieve.fragments)
-    raise DataError(
-        f"{into.name}, line {text.first_line}: no strand column in {shown(' '.join(row))}; "
-        f"{_GIVE_STRANDS}, or only three columns if the rows are whole fragments"
-    )
+        if layout == "fragments":
+            self._take_as_fragments()
+        elif layout != "auto":
+            self._method = self.sieve.reads
 
+    def _take_as_fragments(self) -> None:
+        self.into.format = "BED (a fragment a row)"
+        self._method = lambda *columns: self.sieve.fragments(*columns[:-1])  # less the name
 
-def check_fragments(into: Collector) -> None:
-    lengths = np.frombuffer(into.pair_length, np.int32)
-    counts = np.bincount(lengths[:: len(lengths) // 100_000 + 1], minlength=1)
-    commonest = counts.argmax()
-    if 2 * counts[commonest] <= counts.sum() or commonest > _MAYBE_READS:
-        return
-    evidence = f"most of its rows span {commonest} bp, like single reads and unlike fragments"
-    if commonest <= _SURELY_READS:
-        raise DataError(f"{into.name} has no strand column, and {evidence}; {_GIVE_STRANDS}")
-    log.warning("%s is taken as pairs, but %s; if so, %s", into.name, evidence, _GIVE_STRANDS)
+    def _expect_fragments(self, kinds: dict[int, str]) -> None:
+        text, into, row = self.text, self.into, self.text.first_row
+        bare = len(row) == max(kinds) + 1
+        implied = into.rules.layout == "auto" and (bare or _BARCODE.search(self._name))
+        if not (implied or into.rules.layout == "fragments"):
+            raise DataError(
+                f"{into.name}, line {text.first_line}: no strand column in {shown(' '.join(row))}; "
+                f"{_GIVE_STRANDS}, or --layout fragments if the rows are whole fragments"
+            )
+        into.format = "BEDPE (three columns)" if bare else "BED (a fragment a row)"
+        self._method, self._unsaid, self._stranded = self.sieve.fragments, [0], False
+        end = {len(row): "$"} if bare else {}
+        text.expect(kinds | end, "give each fragment as contig, start and end")
+
+    def _judge(self, lengths: Ints) -> None:
+        """Reads have a length that many reach and few pass. The lengths of fragments tail off."""
+        self._method = self.sieve.reads
+        if len(lengths) < _SMALLEST_SAMPLE or re.search(r"/[12]$", self._name):
+            return
+        median, high, highest = np.quantile(lengths, (0.5, 0.9, 0.99), method="lower")
+        if np.unique(lengths[lengths >= high], return_counts=True)[1].max() > _SPIKE * len(lengths):
+            return
+        long, tail = high > _MAYBE_READS, highest - high > _TAIL * (high - median)
+        # chromap calls every row N, and counts its copies in column 7, in later versions.
+        barcode = _BARCODE.search(self._name) and len(self._name) != lengths[0]
+        counted = self._name == "N" and len(self.text.first_row) == 7
+        if (long or tail) if counted else (long and tail and (barcode or self._name == "N")):
+            self._take_as_fragments()
+        elif long:
+            self.into.warn(
+                f"{self.into.name} is taken as single reads, but its rows vary in length as whole "
+                f"fragments do, around {median:,} bp; give --layout fragments or --layout single"
+            )
+
+    def sift(self, columns: list[Ints]) -> None:
+        self._held.append(columns)
+        if self._method or sum(len(held[0]) for held in self._held) >= _SAMPLE:
+            self._flush()
+
+    def _flush(self) -> None:
+        held, self._held = self._held, []
+        if held and not self._method:
+            self._judge(np.concatenate([c[2][:_SAMPLE] - c[1][:_SAMPLE] for c in held])[:_SAMPLE])
+        for *columns, line in held:
+            assert self._method
+            unsaid = (np.full(len(line), value) for value in self._unsaid)
+            bad = self._method(len(self.text.names), *columns, *unsaid)
+            if bad >= 0:
+                contig, start, end, *rest = (column[bad] for column in columns)
+                if len(rest) > 2 and 0 <= start < end:  # so it is the mate's
+                    start, end = rest[1], max(rest[2], end) if rest[1] < rest[2] else rest[2]
+                raise self.text.interval_fault(contig, start, end, line[bad])
+            self.into.store(self.sieve)
+        if len(self.into.named) >= self._next_join:
+            joining.join_within(self.into)
+            self._next_join = max(2 * len(self.into.named), _FEWEST_WAITING)
+
+    def finish(self) -> None:
+        self._flush()
+        into = self.into
+        if into.pairs and not into.joined and self._method != self.sieve.mates:
+            self._check_fragments()
+        joining.join_within(into)
+        joining.join_neighbours(into)
+        if into.rules.first_mates:
+            joining.keep_first_mates(into, self._stranded)
+
+    def _check_fragments(self) -> None:
+        into = self.into
+        shapes = shapes_in(into.pair_shape)[:: into.pairs // 100_000 + 1]
+        length = _commonest(shapes.astype(np.int64) >> 1)
+        if length is None:
+            return
+        evidence = f"most of its rows span {length} bp, like single reads and unlike fragments"
+        if length <= _SURELY_READS and into.rules.layout == "auto":
+            raise DataError(f"{into.name} has no strand column, and {evidence}; {_GIVE_STRANDS}")
+        remedy = "leave out --layout fragments" if self._stranded else _GIVE_STRANDS
+        into.warn(f"{into.name} is taken as pairs, but {evidence}; if they are, {remedy}")

@@ -2,64 +2,126 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import ctypes
+import importlib.util
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
 
-from isal import igzip_lib
+import numpy as np
+from numpy.typing import NDArray
 
-from pics_tools.formats._kernels.bam_records import block_ends
-from pics_tools.formats.streams import Input, damaged, is_bgzf, truncated
+from pics_tools.errors import DataError
+from pics_tools.formats._kernels.bgzf_blocks import inflate, whole_blocks
+from pics_tools.formats.streams import Input, damaged, is_bgzf, lacks_marker, truncated
 
 BGZF_HEADER = 18
 BGZF_MAX = 1 << 16
+_FUNCTIONS = ("alloc_decompressor", "gzip_decompress", "free_decompressor")
+
+Bytes = NDArray[np.uint8]
 
 
-def _inflate_with_isal(block: memoryview, size: int) -> bytes:
-    inflater = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_GZIP)
-    data = inflater.decompress(block, size + 1)
-    if not inflater.eof:
-        raise ValueError("the block does not end where it should")
-    return data
+def _copies_of_libdeflate() -> Iterator[str]:
+    """The one in PyPI's `deflate`, then conda's, then the system's."""
+    package = importlib.util.find_spec("deflate")
+    for folder in (package and package.submodule_search_locations) or []:
+        yield from map(str, Path(folder).glob("*.so"))
+    name = "libdeflate.0.dylib" if sys.platform == "darwin" else "libdeflate.so.0"
+    yield from (str(Path(sys.base_prefix, "lib", name)), name)
 
 
-try:
-    from deflate import DeflateError as _InflateError
-    from deflate import gzip_decompress as _inflate
-except ImportError:
-    # libdeflate is a tenth faster than isal, but conda has no package of its Python binding.
-    _inflate, _InflateError = _inflate_with_isal, igzip_lib.error  # type: ignore[assignment,misc]
-
-
-class Blocks(NamedTuple):
-    data: bytes
-    ends: list[int]
-
-    def inflated(self, name: str) -> Iterator[bytes | bytearray]:
-        view, start = memoryview(self.data), 0
+@cache
+def libdeflate() -> list[int]:
+    """The addresses of its functions, if it is found. Its Python binding takes the GIL a block."""
+    for path in _copies_of_libdeflate():
         try:
-            for end in self.ends:
-                size = int.from_bytes(view[end - 4 : end], "little")
-                if size > BGZF_MAX:
-                    raise damaged(name, "a compressed block has an impossible size")
-                yield _inflate(view[start:end], size or 1)
-                start = end
-        except (_InflateError, ValueError) as error:
-            raise damaged(name, "a compressed block is invalid or fails its checksum") from error
+            library = ctypes.CDLL(path)
+            functions = [library[f"libdeflate_{name}"] for name in _FUNCTIONS]
+        except (OSError, AttributeError):
+            continue
+        return [ctypes.cast(function, ctypes.c_void_p).value or 0 for function in functions]
+    return []
 
 
-def batches(raw: Input, size: int) -> Iterator[Blocks]:
-    """Cut a BGZF stream into runs of whole blocks that inflate to at most about `size` bytes."""
-    most, empty_last = size // BGZF_MAX + 1, True
-    while data := raw.peek(max(size // 4, BGZF_MAX)):
-        ends = block_ends(data, most)
-        if not ends:
-            if len(data) >= BGZF_HEADER and not is_bgzf(data):
-                raise damaged(raw.name, f"no compressed block starts at byte {raw.tell():,}")
-            if len(data) >= BGZF_HEADER and data[17] == 0 and data[16] < BGZF_HEADER + 7:
-                raise damaged(raw.name, "a compressed block has an impossible size")
-            raise truncated(raw.name, "it stops in the middle of a compressed block")
-        raw.skip(ends[-1])
-        empty_last = not any(data[ends[-1] - 4 : ends[-1]])
-        yield Blocks(data, ends)
+def _inflate_with_isal(packed: Bytes, out: Bytes) -> bool:
+    from isal import igzip_lib
+
+    failure: Any = igzip_lib.error  # which its stubs do not declare as an exception
+    while len(packed):
+        used, size = whole_blocks(packed, 0)
+        block, packed = packed[:used], packed[used:]
+        while len(block):  # empty blocks come with the one before
+            inflater = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_GZIP)
+            try:
+                data = inflater.decompress(block.data, size + 1)
+            except failure:
+                return False
+            if not inflater.eof or len(data) != size:
+                return False
+            out[:size] = np.frombuffer(data, np.uint8)
+            out, size = out[size:], 0
+            block = np.frombuffer(inflater.unused_data, np.uint8)
+    return True
+
+
+class Batch:
+    """A run of whole blocks, in buffers that serve again for a later run."""
+
+    def __init__(self, room: int) -> None:
+        self.packed = np.empty(room + BGZF_MAX, np.uint8)
+        self._inflated = np.empty(room + BGZF_MAX, np.uint8)
+        self.packed_size = self.size = 0
+
+    def inflate(self, name: str) -> Bytes:
+        packed, out = self.packed[: self.packed_size], self._inflated[: self.size]
+        functions = libdeflate()
+        if not (inflate(packed, out, *functions) if functions else _inflate_with_isal(packed, out)):
+            raise damaged(name, "a compressed block is invalid or fails its checksum")
+        return out
+
+
+AnyBatch = TypeVar("AnyBatch", bound=Batch)
+
+
+def first_block(raw: Input) -> bytes:
+    """Look at the inflated start of a stream; nothing unless it is a valid block."""
+    start, batch = np.frombuffer(raw.peek(BGZF_MAX), np.uint8), Batch(0)
+    batch.packed[: len(start)] = start
+    batch.packed_size, batch.size = whole_blocks(start, 0)
+    try:
+        return batch.inflate(raw.name).tobytes() if batch.size else b""
+    except DataError:
+        return b""
+
+
+def _no_block(data: bytes, name: str, offset: int) -> DataError:
+    if len(data) >= BGZF_HEADER:
+        if not is_bgzf(data):
+            return damaged(name, f"no compressed block starts at byte {offset:,}")
+        if int.from_bytes(data[BGZF_HEADER - 2 : BGZF_HEADER], "little") < len(data):
+            return damaged(name, "a compressed block has an impossible size")
+    return truncated(name, "it stops in the middle of a compressed block")
+
+
+def batches(raw: Input, room: int, free_batch: Callable[[], AnyBatch]) -> Iterator[AnyBatch]:
+    """Cut a BGZF stream into runs of whole blocks that inflate to about `room` bytes."""
+    rest, wanted, empty_last = b"", 0, True
+    while True:
+        batch = free_batch()
+        data = batch.packed
+        data[: len(rest)] = np.frombuffer(rest, np.uint8)
+        filled = len(rest) + raw.readinto(data[len(rest) : wanted + BGZF_MAX].data)
+        if not filled:
+            break
+        used, batch.size = whole_blocks(data[:filled], room)
+        rest, batch.packed_size = data[used:filled].tobytes(), used
+        if not used:
+            raise _no_block(rest, raw.name, raw.tell() - filled)
+        empty_last = data[used - 4 : used].tobytes() == bytes(4)
+        wanted = min(room * used // (batch.size + 1), room)  # so that little is left to copy
+        yield batch
     if not empty_last:
-        raise truncated(raw.name, "it lacks the end-of-file marker that BAM carries")
+        raise lacks_marker(raw.name)

@@ -4,53 +4,101 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pics_tools.errors import DataError
+from pics_tools.formats._kernels.key_order import extend_reach
 from pics_tools.formats._kernels.sieve import COUNTS, Sieve
 from pics_tools.genome import MAX_FRAGMENT, Ints, no_keys
 
 log = logging.getLogger(__name__)
 
+IMPROPER = "not properly paired"
 TOO_LONG = f"fragment over {MAX_FRAGMENT} bp"
 _REMEDIES = {
     "unmapped": "align the reads to the genome first",
     "secondary": "give the primary alignments",
     "supplementary": "give the primary alignments",
     "QC-failed": "clear flag 0x200 if the reads are usable",
-    "not properly paired": "align the mates together, or give them as single reads in BED6",
+    IMPROPER: "align the mates together, or give them as single reads in BED6",
     "low MAPQ": "lower --min-mapq",
     TOO_LONG: "check that the file holds reads or fragments, not peaks",
 }
+
+
+class Rules(NamedTuple):
+    """How the user wants files to be taken."""
+
+    min_mapq: int = 1
+    layout: str = "auto"  # or what each row of BED is: "single", "mates" or "fragments"
+    first_mates: bool = False
 
 
 def listed(counts: dict[str, int]) -> str:
     return ", ".join(f"{count:,} {reason}" for reason, count in counts.items())
 
 
+def keys_in(store: bytearray) -> Ints:
+    return np.frombuffer(store, np.int64)
+
+
+def shapes_in(store: bytearray) -> NDArray[np.int32]:
+    return np.frombuffer(store, np.int32)
+
+
 class Collector:
     """Keys index the file's own `names` until the libraries are assembled."""
 
-    def __init__(self, name: str, min_mapq: int) -> None:
+    def __init__(self, name: str, rules: Rules) -> None:
         self.name = name
-        self.min_mapq = min_mapq
+        self.rules = rules
         self.format = ""
+        self.remark = ""  # on how the rows were taken
         self.names: list[str] = []
         self.lengths: Ints = no_keys()  # stays empty without a header
+        self.reach: Ints = no_keys()  # for each contig, the last position of a read plus 1, or 0
         self.grouped = True  # False if the order of `names` is an accident
-        self.dropped: dict[str, int] = {}
-        self.sieve = Sieve()
+        self.counts: Counter[str] = Counter()
+        self.spans = np.zeros(MAX_FRAGMENT + 1, np.int64)
+        self.warnings: list[str] = []
         # A bytearray grows in place, where joining blocks at the end would double the memory.
         self.forward, self.reverse = bytearray(), bytearray()
-        self.pair_start, self.pair_length = bytearray(), bytearray()
+        self.pair_start, self.pair_shape = bytearray(), bytearray()
+        self.named, self.codes = bytearray(), bytearray()  # rows that wait for their mates
+        self.on_reverse = bytearray()  # the order in which `forward` and `reverse` came, in BED
+        self.joined = 0  # named rows that have found their mates
         self._forward_mates = bytearray()
 
     @property
-    def reach(self) -> Ints:
-        """For each contig, the last position that a read covers plus 1, or 0 if it has none."""
-        reach = np.asarray(self.sieve.reach)[: len(self.names)]
-        return np.pad(reach, (0, len(self.names) - len(reach)))
+    def flagged(self) -> bool:
+        """Whether the format says which records are mates."""
+        return self.format in ("BAM", "CRAM", "SAM")
+
+    @property
+    def singles(self) -> int:
+        return (len(self.forward) + len(self.reverse)) // 8
+
+    @property
+    def pairs(self) -> int:
+        return len(self.pair_start) // 8
+
+    @property
+    def has_one_mate_only(self) -> bool:
+        return (self.counts["first mates"] == 0) != (self.counts["last mates"] == 0)
+
+    @property
+    def dropped(self) -> dict[str, int]:
+        return {reason: self.counts[reason] for reason in _REMEDIES if self.counts[reason]}
+
+    def new_sieve(self) -> Sieve:
+        return Sieve(self.rules.min_mapq, self.rules.first_mates)
+
+    def warn(self, message: str) -> None:
+        log.warning("%s", message)
+        self.warnings.append(message)
 
     def check_names(self) -> None:
         """Refuse a header that lists a contig twice."""
@@ -61,71 +109,79 @@ class Collector:
                 "align to a genome whose contigs have distinct names"
             )
 
-    def _counts(self) -> dict[str, int]:
-        return dict(zip(COUNTS, np.asarray(self.sieve.counts).tolist(), strict=True))
-
-    def _has_one_mate_only(self) -> bool:
-        counts = self._counts()
-        return (counts["first mates"] == 0) != (counts["last mates"] == 0)
-
-    def store(self) -> None:
-        """Keep what passed the sieve last."""
-        forward, reverse, mates, start, length = self.sieve.last_block()
-        self.forward += forward.data
-        self.reverse += reverse.data
-        self.pair_start += start.data
-        self.pair_length += length.data
-        if self._has_one_mate_only():
-            self._forward_mates += mates.data
+    def store(self, sieve: Sieve) -> None:
+        """Keep what passed `sieve` last."""
+        block = sieve.last_block()
+        self.counts.update(dict(zip(COUNTS, block.counts.tolist(), strict=True)))
+        self.spans += block.spans
+        self.forward += block.forward.data
+        self.reverse += block.reverse.data
+        self.on_reverse += block.on_reverse.data
+        self.named += block.named.data
+        self.codes += block.codes.data
+        self.add_pairs(block.pair_start, block.pair_shape)
+        if self.has_one_mate_only:
+            self._forward_mates += block.forward_mates.data
         else:
             self._forward_mates.clear()
 
-    def _unpair(self) -> None:
-        start = np.frombuffer(self.pair_start, np.int64)
-        start += np.frombuffer(self.pair_length, np.int32) - 1
-        self.reverse += self.pair_start
-        self.forward += self._forward_mates
-        self.pair_start, self.pair_length = bytearray(), bytearray()
-        self._forward_mates = bytearray()
+    def add_pairs(self, start: Ints, shape: NDArray[np.int32]) -> None:
+        self.pair_start += start.data
+        self.pair_shape += shape.data
 
-    def finish(self) -> None:
-        """Report on the file, and refuse it if nothing is left."""
-        counts = self._counts()
-        counts[TOO_LONG] = counts["too long"]
+    def unpair(self, reverse: NDArray[np.bool_]) -> None:
+        """Keep one end of each pair as a single read."""
+        start, shape = keys_in(self.pair_start), shapes_in(self.pair_shape)
+        self.pair_start, self.pair_shape = bytearray(), bytearray()
+        self.forward += start[~reverse].data
+        self.reverse += (start[reverse] + (shape[reverse] >> 1) - 1).data
+
+    def close(self) -> None:
+        """Settle what only the whole file can tell, and refuse it if nothing is left."""
         # `samtools view -f 64` is how users ask for paired reads to be taken as single.
-        if lone := self._has_one_mate_only():
-            self._unpair()
-            counts["low MAPQ"] += counts["forward mates of low MAPQ"]
-        self.dropped = {reason: counts[reason] for reason in _REMEDIES if counts[reason]}
-        singles, pairs = (len(self.forward) + len(self.reverse)) // 8, len(self.pair_start) // 8
-        if not singles + pairs:
+        if self.flagged and self.has_one_mate_only:
+            self.unpair(np.ones(self.pairs, np.bool_))
+            self.forward += self._forward_mates
+            self._forward_mates = bytearray()
+            self.counts["low MAPQ"] += self.counts["forward mates of low MAPQ"]
+            self.remark = "one mate of each pair"
+        if self.rules.first_mates and (self.counts["first mates"] or self.counts["last mates"]):
+            self.remark = "first mates"
+        self.reach = np.zeros(len(self.names), np.int64)
+        for store in (self.forward, self.reverse, self.named):
+            extend_reach(self.reach, keys_in(store), shapes_in(bytearray()))
+        extend_reach(self.reach, keys_in(self.pair_start), shapes_in(self.pair_shape))
+        # The first mates of such a file may be in another.
+        skipped = self.rules.first_mates and not self.counts["first mates"]
+        if not (self.reach.any() or (skipped and self.counts["last mates"])):
             raise self._nothing_left()
-        layout = "mixed" if singles and pairs else "paired-end" if pairs else "single-end"
+
+    def report(self) -> None:
+        singles, pairs = self.singles, self.pairs
+        layout = "mixed" if singles and pairs else "single-end" if singles else "paired-end"
         kept = {"read" + "s" * (singles > 1): singles, "pair" + "s" * (pairs > 1): pairs}
         log.info(
             "%s: %s, %s%s; kept %s%s",
             self.name,
             self.format,
             layout,
-            " (one mate of each pair)" if lone else "",
-            listed({unit: count for unit, count in kept.items() if count}),
+            f" ({self.remark})" if self.remark else "",
+            listed({unit: count for unit, count in kept.items() if count}) or "no first mate",
             f"; dropped {listed(self.dropped)}" if self.dropped else "",
         )
-        if counts["not properly paired"] + counts[TOO_LONG] > singles + 2 * pairs:
-            log.warning(
-                "most records of %s are not in proper pairs of up to %d bp; to use them, %s",
-                self.name,
-                MAX_FRAGMENT,
-                _REMEDIES["not properly paired"],
+        if self.counts[IMPROPER] + self.counts[TOO_LONG] > max(singles + 2 * pairs, self.joined):
+            self.warn(
+                f"most records of {self.name} are not in proper pairs of up to {MAX_FRAGMENT} bp; "
+                f"to use them, {_REMEDIES[IMPROPER]}"
             )
 
     def _nothing_left(self) -> DataError:
-        if not self.dropped:
+        dropped = self.dropped
+        if not dropped:
             return DataError(f"{self.name} holds no reads; check the step that made it")
-        commonest = max(self.dropped, key=self.dropped.__getitem__)
-        remedy = _REMEDIES[commonest]
-        if "low MAPQ" in self.dropped:  # these passed every other filter
-            remedy = f"{_REMEDIES['low MAPQ']}, which is {self.min_mapq}"
+        remedy = _REMEDIES[max(dropped, key=dropped.__getitem__)]
+        if "low MAPQ" in dropped:  # these passed every other filter
+            remedy = f"{_REMEDIES['low MAPQ']}, which is {self.rules.min_mapq}"
         return DataError(
-            f"all reads of {self.name} were filtered out ({listed(self.dropped)}); {remedy}"
+            f"all reads of {self.name} were filtered out ({listed(dropped)}); {remedy}"
         )

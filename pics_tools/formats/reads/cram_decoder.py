@@ -3,9 +3,9 @@
 import sys
 from typing import Any
 
-# htslib's FLAG, RNAME, POS, MAPQ, CIGAR, RNEXT and PNEXT. It looks for a reference only when it
-# is asked for SEQ or TLEN.
-_FIELDS = 0x2 | 0x4 | 0x8 | 0x10 | 0x20 | 0x40 | 0x80
+# htslib's FLAG, RNAME, POS, MAPQ, CIGAR, RNEXT, PNEXT and tags. It looks for a reference only when
+# it is asked for SEQ or TLEN.
+_FIELDS = 0x2 | 0x4 | 0x8 | 0x10 | 0x20 | 0x40 | 0x80 | 0x800
 
 
 def main(threads: int) -> None:

@@ -10,14 +10,14 @@ from pics_tools.errors import DataError
 from pics_tools.formats.delimited import DelimitedText
 from pics_tools.formats.reads import bam, bed, cram, sam
 from pics_tools.formats.reads.ahead import map_ahead
-from pics_tools.formats.reads.collector import Collector
-from pics_tools.formats.streams import BLOCK_SIZE, Input, decompressed, open_raw
+from pics_tools.formats.reads.collector import Collector, Rules
+from pics_tools.formats.streams import BLOCK_SIZE, Input, decompressed, open_input, open_raw
 from pics_tools.progress import progress
 
 log = logging.getLogger(__name__)
 
-# More threads only wait for the one that reads and filters, and each holds blocks in memory.
-_MAX_THREADS = 8
+# More threads only wait for the one that reads and stores, and each holds blocks in memory.
+_MAX_THREADS = 16
 _FASTQ = re.compile(rb"\s*@[^\n]*\n[A-Za-z.]*\s*(\n\+|\Z)")
 
 
@@ -48,28 +48,37 @@ def _read_text(stream: Input, into: Collector, threads: int, block_size: int) ->
     _refuse_tables(text)
     if not text.first_row:
         return
-    sift = sam.start_sam(text, into) if sam.is_sam(text) else bed.start_bed(text, into)
-
-    def work(block: bytes) -> None:
-        sift(text.parse(block))
-        into.store()
-
+    rows = sam.SamRows(text, into) if sam.is_sam(text) else bed.BedRows(text, into)
     # One thread inflates while another parses; contigs are numbered in the order of the file.
-    for _ in map_ahead(work, text.blocks(), min(threads - 1, 1)):
+    for _ in map_ahead(lambda b: rows.sift(text.parse(b)), text.blocks(), min(threads - 1, 1)):
         pass
+    if isinstance(rows, bed.BedRows):
+        rows.finish()
+        if into.rules.min_mapq > 1:
+            log.warning("--min-mapq does not filter %s: a BED score need not be a MAPQ", into.name)
     if not len(into.lengths):
         into.names, into.grouped = text.names, text.grouped
-    if into.format == bed.FRAGMENTS:
-        bed.check_fragments(into)
-    if into.format != "SAM" and into.min_mapq > 1:
-        log.warning("--min-mapq does not filter %s: a BED score need not be a MAPQ", into.name)
 
 
-def read_file(path: str, min_mapq: int, threads: int, block_size: int = BLOCK_SIZE) -> Collector:
+def may_give_lengths(path: str) -> bool:
+    """False for a file that surely has no header. A pipe cannot be looked at twice."""
+    if path == "-" or path.startswith("/dev/") or not os.path.isfile(path):
+        return True
+    try:
+        with open_input(path) as stream:
+            start = stream.peek(5)
+            return (
+                start[:4] == bam.MAGIC or cram.is_cram(start) or sam.is_sam(DelimitedText(stream))
+            )
+    except DataError:
+        return True
+
+
+def read_file(path: str, rules: Rules, threads: int, block_size: int = BLOCK_SIZE) -> Collector:
     threads = min(threads, _MAX_THREADS)
     with open_raw(path) as raw, progress(os.path.basename(raw.name), raw.size, "B") as advance:
         raw.on_fetch = advance
-        into = Collector(raw.name, min_mapq)
+        into = Collector(raw.name, rules)
         if bam.is_blocked_bam(raw):
             into.format = "BAM"
             bam.read_blocked_bam(raw, into, threads, block_size)
@@ -81,5 +90,5 @@ def read_file(path: str, min_mapq: int, threads: int, block_size: int = BLOCK_SI
             cram.read_cram(stream, into, threads)
         else:
             _read_text(stream, into, threads, block_size)
-    into.finish()
+    into.close()
     return into

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Iterator
 
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats.sizes import read_sizes
+from pics_tools.formats.sizes import read_sizes, sizes_in
 from pics_tools.formats.streams import describe, text_blocks
 from pics_tools.genome import Contigs
 
@@ -29,12 +30,14 @@ def _from_fasta(blocks: Iterator[bytes]) -> dict[str, int]:
 
 
 def read_lengths(path: str) -> Contigs:
-    if os.path.isfile(path):
-        if os.path.isfile(f"{path}.fai"):
-            return read_sizes(f"{path}.fai")
-        if not next(text_blocks(path), b"").lstrip().startswith(b">"):
-            return read_sizes(path)
-    lengths = _from_fasta(text_blocks(path))
+    if os.path.isfile(path) and os.path.isfile(f"{path}.fai"):
+        return read_sizes(f"{path}.fai")
+    rest = text_blocks(path)
+    first = next(rest, b"")
+    blocks = itertools.chain([first], rest)
+    if not first.lstrip().startswith(b">"):
+        return sizes_in(blocks, describe(path))
+    lengths = _from_fasta(blocks)
     if not lengths:
         raise DataError(f"{describe(path)} is not FASTA; give --reference the genome's sequence")
     return Contigs(list(lengths), np.array(list(lengths.values()), np.int64))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from pics_tools.formats.reads.collector import Collector
 from pics_tools.genome import MAX_POSITION, Ints
 
 _FORM = "give SAM, with 11 columns or more"
-# FLAG, RNAME, POS, MAPQ, CIGAR, RNEXT, PNEXT, and QUAL to notice a line that was cut short.
-_KINDS = {1: "i", 2: "c", 3: "i", 4: "i", 5: "g", 6: "m", 7: "i", 10: "-"}
+# FLAG, RNAME, POS, MAPQ, CIGAR, RNEXT, PNEXT, and QUAL to notice a line cut short; tags.
+_KINDS = {1: "i", 2: "c", 3: "i", 4: "i", 5: "g", 6: "m", 7: "i", 10: "-", 11: "q"}
 
 
 def is_sam(text: DelimitedText) -> bool:
@@ -39,28 +38,25 @@ def _read_header(text: DelimitedText, into: Collector) -> None:
     into.lengths = np.array(lengths, np.int64)
 
 
-def start_sam(text: DelimitedText, into: Collector) -> Callable[[list[Ints]], None]:
-    """Prepare `text`, and return the function that sifts its columns."""
-    into.format = "SAM"
-    _read_header(text, into)
-    into.check_names()
-    text.expect(_KINDS, _FORM, into.names, comment="@")
+class SamRows:
+    """Prepares `text`, and then sifts its columns."""
 
-    def sift(columns: list[Ints]) -> None:
-        flag, contig, position, mapq, span, same_contig, mate_position, line = columns
+    def __init__(self, text: DelimitedText, into: Collector) -> None:
+        self.text, self.into, self.sieve = text, into, into.new_sieve()
+        into.format = "SAM"
+        _read_header(text, into)
+        into.check_names()
+        text.expect(_KINDS, _FORM, into.names, comment="@")
+
+    def sift(self, columns: list[Ints]) -> None:
+        text, into = self.text, self.into
+        flag, contig, position, mapq, span, same_contig, mate_position, mate_mapq, line = columns
         known = len(into.lengths) or len(text.names)
-        bad = into.sieve.alignments(
-            known,
-            into.min_mapq,
-            flag,
-            contig,
-            position - 1,
-            mapq,
-            span,
-            same_contig,
-            mate_position - 1,
+        bad = self.sieve.alignments(
+            known, flag, contig, position - 1, mapq, span, same_contig, mate_position - 1, mate_mapq
         )
         if bad < 0:
+            into.store(self.sieve)
             return
         if contig[bad] >= known:
             raise DataError(
@@ -70,5 +66,3 @@ def start_sam(text: DelimitedText, into: Collector) -> Callable[[list[Ints]], No
         if position[bad] + span[bad] > MAX_POSITION:
             raise text.interval_fault(0, 0, position[bad] + span[bad] - 1, line[bad])
         raise text.fault(line[bad], "FLAG, POS or MAPQ is out of range")
-
-    return sift
