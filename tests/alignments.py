@@ -85,20 +85,21 @@ def _reason(record, min_mapq):
     return "low MAPQ" if min(record.mapping_quality, mate) < min_mapq else None
 
 
-def expected(path, min_mapq=1, **options):
-    """What `contents` should give for a file that has both mates of its pairs, and the drops."""
+def expected(path, min_mapq=1, paired=True, **options):
+    """What `contents` should give, and the drops; `paired` if both mates are there."""
     forward, reverse, pairs, dropped = [], [], [], Counter()
     with pysam.AlignmentFile(path, **options) as records:
         for record in records:
             contig, end = record.reference_name, record.reference_end
             reason = _reason(record, min_mapq)
-            if record.is_paired and not record.is_reverse and reason in (None, "low MAPQ"):
+            mate = paired and record.is_paired
+            if mate and not record.is_reverse and reason in (None, "low MAPQ"):
                 continue
             if reason:
                 dropped[reason] += 1
-            elif not record.is_paired and record.is_reverse:
+            elif not mate and record.is_reverse:
                 reverse.append((contig, end - 1))
-            elif not record.is_paired:
+            elif not mate:
                 forward.append((contig, record.reference_start))
             elif (length := end - record.next_reference_start) <= 0:
                 dropped["not properly paired"] += 1

@@ -249,7 +249,7 @@ def test_public_alignments(public_data):
     paths = sorted(public_data.glob("*/*.bam"))
     assert len(paths) >= 10
     for path in paths:
-        assert read(path) == expected(path), path
+        assert read(path) == expected(path, paired="first_mates" not in path.name), path
 
 
 def test_public_cram(public_data, tmp_path):
