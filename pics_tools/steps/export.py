@@ -17,8 +17,7 @@ from pics_tools.tables.events import Z_95, Events
 
 log = logging.getLogger(__name__)
 
-# Contigs without events let tools compare two bigWigs, but very many make the library slow.
-_MOST_LISTED_CONTIGS = 10_000
+_DENSITY_SPACING = 16  # bp; about that of the bins, for the zoom levels
 
 
 def _lengths(events: Events, names: list[str], sizes: Contigs | None) -> dict[str, int]:
@@ -101,15 +100,12 @@ def _write_density(events: Events, lengths: dict[str, int], path: str | None) ->
             "contig lengths are unknown, so in the bigWig each contig ends with its last event; "
             "pics-export --chrom-sizes sets them"
         )
-    listed = dict(zip(names, ends.tolist(), strict=True))
-    few = len(lengths) <= _MOST_LISTED_CONTIGS
-    listed |= {name: length for name, length in lengths.items() if few or name in listed}
-    # The format has no way to list no contig.
-    listed = dict(sorted(listed.items())) or {"none": 1}
+    listed = dict(sorted((dict(zip(names, ends.tolist(), strict=True)) | lengths).items()))
     contigs = Contigs(list(listed), np.array(list(listed.values()), np.int64))
     place = {name: i for i, name in enumerate(listed)}
     contig = np.array([place[name] for name in names], np.int64)[contig]
-    write_bigwig(path, contigs, centred_density(contig, mu, sigma, reads, contigs.lengths))
+    blocks = centred_density(contig, mu, sigma, reads, contigs.lengths)
+    write_bigwig(path, contigs, blocks, _DENSITY_SPACING)
 
 
 def export(events: Events, form: str, path: str | None, sizes: Contigs | None = None) -> None:
