@@ -18,6 +18,7 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from pics_tools import __version__
+from pics_tools.cli._short_help import short_help
 from pics_tools.errors import DataError, UsageError
 from pics_tools.formats.output import is_stdout, remove_unfinished
 
@@ -46,6 +47,12 @@ class Number:
         raise argparse.ArgumentTypeError(f"{text!r} is not {noun} {bounds}")
 
 
+class _ShortHelp(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        print(short_help(parser), end="")
+        parser.exit()
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
@@ -57,7 +64,15 @@ def usable_cores() -> int:
 
 def new_parser(prog: str, description: str, output: str) -> argparse.ArgumentParser:
     """Start a parser with the options of every tool; `output` says what `-o` receives."""
-    parser = _Parser(prog=prog, description=description, allow_abbrev=False)
+    parser = _Parser(prog=prog, description=description, allow_abbrev=False, add_help=False)
+    parser.add_argument(
+        "-h",
+        action=_ShortHelp,
+        nargs=0,
+        default=argparse.SUPPRESS,
+        help="show an example and the options that most runs need",
+    )
+    parser.add_argument("--help", action="help", help="show every option")
     parser.add_argument(
         "-o", "--output", metavar="FILE", help=f"write {output} here (default: standard output)"
     )
