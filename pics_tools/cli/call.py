@@ -41,8 +41,14 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument(
         "--motifs",
-        metavar="BED",
-        help="motif occurrences, for the report of --outdir alone to evaluate against",
+        metavar="FILE",
+        help="motif occurrences, as BED or FIMO's table, for the report of --outdir alone to "
+        "evaluate against",
+    )
+    parser.add_argument(
+        "--title",
+        metavar="TEXT",
+        help="the sample's name in the report and in MultiQC (default: from the first ChIP file)",
     )
     _options.add_reads(parser)
     _options.add_fdr(parser)
@@ -82,7 +88,7 @@ def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Events, R
 def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: FitInputs) -> None:
     from pics_tools.formats.folder import prepare_folder
     from pics_tools.report import Sources, read_motifs, sample_name
-    from pics_tools.steps.call import discard_derived, result_paths, write_derived
+    from pics_tools.steps.call import discard_derived, log_ending, result_paths, write_derived
     from pics_tools.tables.text import write_table
 
     motifs = read_motifs(args.motifs) if args.motifs else None
@@ -92,31 +98,46 @@ def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: FitI
     events, regions = _find_events(args, inputs)
     write_table(events, outputs[0])
     discard_derived(args.outdir)
-    title = sample_name(args.chip[0], os.path.basename(os.path.abspath(args.outdir)))
+    folder_name = os.path.basename(os.path.abspath(args.outdir))
+    title = args.title or sample_name(args.chip[0], folder_name)
     try:
         if args.output is not None:
             write_table(events, args.output)
     finally:
         # Also when the reader of -o has closed its pipe.
-        write_derived(args.outdir, Sources(events, title, regions, inputs.track, motifs))
+        sources = Sources(events, title, regions, inputs.track, motifs)
+        report = write_derived(args.outdir, sources, args.threads)
+    log_ending(report, args.outdir, args.output)
+
+
+def _write_events(args: argparse.Namespace, inputs: FitInputs) -> None:
+    from pics_tools.tables.text import write_table
+
+    events, _ = _find_events(args, inputs)
+    write_table(events, args.output)
+    if not args.quiet:
+        from pics_tools.report import Report, Sources
+        from pics_tools.steps.call import log_ending
+
+        log_ending(Report(Sources(events, "")), None, args.output)
 
 
 def _call(args: argparse.Namespace) -> None:
     if args.outdir == "":
         raise UsageError("--outdir is empty; name a folder")
-    if args.motifs and not args.outdir:
-        raise UsageError("--motifs serves only the report; add --outdir, or leave it out")
+    for option in ("motifs", "title"):
+        if getattr(args, option) and not args.outdir:
+            raise UsageError(f"--{option} serves only the report; add --outdir, or leave it out")
     paths = [*_options.read_paths(args), args.mappability, args.profile, args.motifs]
     # With --outdir, -o may lie in a folder that is yet to be made.
     check_paths(paths, [] if args.outdir else [args.output])
     from pics_tools.steps.fit import read_fit_inputs
-    from pics_tools.tables.text import write_table
 
     inputs = read_fit_inputs(_options.settings_from(args, FitSettings))
     if args.outdir:
         _fill_folder(args, paths, inputs)
     else:
-        write_table(_find_events(args, inputs)[0], args.output)
+        _write_events(args, inputs)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -26,7 +26,9 @@ def build_parser() -> argparse.ArgumentParser:
         help="the track given to pics-fit, to shade unmappable stretches in those pictures",
     )
     parser.add_argument(
-        "--motifs", metavar="BED", help="motif occurrences, to evaluate the events against"
+        "--motifs",
+        metavar="FILE",
+        help="motif occurrences, as BED or FIMO's table, to evaluate the events against",
     )
     parser.add_argument(
         "--multiqc",

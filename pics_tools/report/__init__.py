@@ -7,9 +7,9 @@ import logging
 from pics_tools.formats.output import open_output
 from pics_tools.report.motif_check import evaluate
 from pics_tools.report.multiqc import multiqc_json
-from pics_tools.report.page import render
 from pics_tools.report.sources import Ranked, Sources, read_motifs, sample_name
-from pics_tools.report.summary import measure
+from pics_tools.report.standards import libraries_of
+from pics_tools.report.summary import concerns, counted, measure, verdict
 
 __all__ = ["Report", "Sources", "read_motifs", "sample_name"]
 
@@ -27,10 +27,22 @@ class Report:
         self.figures = measure(self.events, self.found)
 
     def write_page(self, path: str | None) -> None:
+        from pics_tools.report.page import render
+
         page = render(self.sources, self.events, self.figures, self.found)
         with open_output(path) as out:
             out.write(page)
 
     def write_multiqc(self, path: str) -> None:
+        libraries = libraries_of(self.events.facts, self.figures.frip)
         with open_output(path) as out:
-            out.write(multiqc_json(self.figures, self.sources.title))
+            out.write(multiqc_json(self.figures, libraries, self.sources.title))
+
+    def log_verdict(self) -> None:
+        facts = self.events.facts
+        cautions, warnings = concerns(self.figures, facts), len(facts.warnings())
+        if warnings:
+            cautions.append(f"The run gave {counted(warnings, 'warning')}.")
+        for caution in cautions:
+            log.info("caution: %s", caution)
+        log.info("verdict: %s. %s", *verdict(self.figures, bool(cautions), facts.is_paper()))

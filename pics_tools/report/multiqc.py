@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Sequence
 
 from pics_tools.report.motif_check import HIT, TOP
+from pics_tools.report.standards import STANDARDS, Measured
 from pics_tools.report.summary import LOOSE_FDR, STRICT_FDR, Figures
 
 # Field: title, unit, description.
@@ -30,7 +32,7 @@ _COLUMNS = {
 _HIDDEN = ("significant", "delta", "multiple", "control_reads", "regions")
 
 
-def multiqc_json(figures: Figures, sample: str) -> bytes:
+def multiqc_json(figures: Figures, libraries: Sequence[Measured], sample: str) -> bytes:
     """Files of several samples share one id, so MultiQC joins them into one table."""
     headers, values = {}, {}
     for field, (title, unit, description) in _COLUMNS.items():
@@ -45,6 +47,19 @@ def multiqc_json(figures: Figures, sample: str) -> bytes:
         value = getattr(figures, field) * (100 if unit == "%" else 1)
         if math.isfinite(value):
             values[field] = round(value, 2) if unit else int(value)
+    data = {sample: values}
+    for standard in STANDARDS:
+        headers[standard.field] = {
+            "title": standard.title,
+            "description": f"{standard.meaning} Usually at least {standard.threshold}.",
+            "suffix": "",
+            "format": f"{{:,.{standard.decimals}f}}",
+            "hidden": False,
+            "min": 0,
+        }
+        for library in libraries:
+            if math.isfinite(value := library.value(standard)):
+                data.setdefault(f"{sample} {library.name}".strip(), {})[standard.field] = value
     content = {
         "id": "pics",
         "section_name": "PICS",
@@ -52,6 +67,6 @@ def multiqc_json(figures: Figures, sample: str) -> bytes:
         "plot_type": "table",
         "pconfig": {"id": "pics_table", "title": "PICS: binding events"},
         "headers": headers,
-        "data": {sample: values},
+        "data": data,
     }
     return json.dumps(content, indent=2, allow_nan=False).encode() + b"\n"

@@ -9,8 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pics_tools import __version__
 from pics_tools.report import motif_check as motifs
-from pics_tools.report import summary
-from pics_tools.report.charts import Chart, experiment_charts, motif_charts
+from pics_tools.report import standards, summary
+from pics_tools.report.charts import Chart, experiment_charts
+from pics_tools.report.motif_charts import motif_charts
 from pics_tools.report.motif_check import Evaluation
 from pics_tools.report.pictures import picture
 from pics_tools.report.scenes import Stage, choose
@@ -53,7 +54,7 @@ def _top_events(events: Ranked, found: Evaluation | None) -> dict[str, list[str]
 def _tiles(figures: Figures) -> list[tuple[str, str]]:
     tiles = [
         (count(figures.events), "event" if figures.events == 1 else "events"),
-        (percent(figures.signal), "of ChIP reads in events"),
+        (percent(figures.signal), "of ChIP reads belong to events"),
         (f"±{bases(figures.interval)} bp", "median 95% interval"),
         (f"{count(figures.fragment_length)} bp", "fragment length"),
         (percent(figures.motif_rate), "of the best have a motif"),
@@ -71,6 +72,7 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         facts = stage.facts
     concerns = summary.concerns(figures, facts)
     grade, headline = summary.verdict(figures, bool(concerns or facts.warnings()), facts.is_paper())
+    libraries = standards.libraries_of(facts, figures.frip)
     environment = Environment(
         loader=PackageLoader(__package__, ""),
         autoescape=True,
@@ -95,7 +97,10 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         has_control=bool(facts.control),
         strict_fdr=summary.STRICT_FDR,
         steps=summary.steps(events),
-        charts=experiment_charts(events),
+        libraries=libraries,
+        standards=standards.table(libraries),
+        remarks=standards.remarks(libraries),
+        charts=[*standards.library_charts(libraries), *experiment_charts(events)],
         top=_top_events(events, found),
         pictures=pictures,
         motifs=motifs,

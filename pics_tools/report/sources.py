@@ -8,7 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from pics_tools.errors import DataError
-from pics_tools.formats.intervals import read_intervals
+from pics_tools.formats.fimo import read_occurrences
 from pics_tools.formats.streams import describe
 from pics_tools.genome import Flags, Floats, Intervals, Ints, pack
 from pics_tools.tables.events import Events
@@ -30,11 +30,11 @@ class Sources:
 
 
 def read_motifs(path: str) -> Intervals:
-    motifs = read_intervals(path, merge=False)
+    motifs = read_occurrences(path)
     if not len(motifs.start):
         raise DataError(
-            f"{describe(path)} holds no motif occurrences; give a BED with one on each line, or "
-            "leave out --motifs"
+            f"{describe(path)} holds no motif occurrences; give FIMO's table or a BED with one on "
+            "each line, or leave out --motifs"
         )
     return motifs
 

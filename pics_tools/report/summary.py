@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from pics_tools.report.motif_check import HIT, TOP, Evaluation, mean
 from pics_tools.report.sources import Ranked, ends_a_read
 from pics_tools.tables.events import Z_95, Events
 from pics_tools.tables.facts import Facts
+from pics_tools.tables.quality import PeakEvents
 
 # Rules of thumb, which docs/results.md lists.
 LOOSE_FDR, STRICT_FDR = 0.05, 0.01
@@ -42,6 +44,7 @@ class Figures:
     broad: float
     multiple: float
     swap_fdr: float
+    frip: float
     motif_rate: float = math.nan
     motif_distance: float = math.nan
     motif_coverage: float = math.nan
@@ -97,6 +100,7 @@ def measure(events: Ranked, found: Evaluation | None) -> Figures:
         broad=mean(events.broad[chosen]),
         multiple=mean(events.region_events[chosen] > 1),
         swap_fdr=float(swap_fdr[-1]) if len(swap_fdr) else math.nan,
+        frip=_known(PeakEvents.of(table).frip()),
     )
     if found is not None:
         top = found.figures()
@@ -151,18 +155,22 @@ def concerns(figures: Figures, facts: Facts) -> list[str]:
     return [text for applies, text in checks if applies]
 
 
-def verdict(figures: Figures, doubts: bool, paper: bool) -> tuple[str, str]:
-    """Return `good`, `mixed` or `poor`, and a headline."""
+class Verdict(NamedTuple):
+    grade: str  # good, mixed or poor
+    headline: str
+
+
+def verdict(figures: Figures, doubts: bool, paper: bool) -> Verdict:
     if figures.significant == 0:
-        return "poor", "No binding sites were found."
+        return Verdict("poor", "No binding sites were found.")
     if math.isnan(figures.significant):
-        return "mixed", "These events have no false discovery rate, so many may be noise."
+        return Verdict("mixed", "These events have no false discovery rate, so many may be noise.")
     if figures.swap_fdr > _HOPELESS_SWAP_FDR:
-        return "poor", "The ChIP shows hardly more peaks than the control."
+        return Verdict("poor", "The ChIP shows hardly more peaks than the control.")
     if doubts:
-        return "mixed", "Binding events were found, but read the cautions below."
+        return Verdict("mixed", "Binding events were found, but read the cautions.")
     # The paper's model does not judge an event's shape.
-    return "good", f"The experiment shows clear{'' if paper else ', point-like'} binding."
+    return Verdict("good", f"The experiment shows clear{'' if paper else ', point-like'} binding.")
 
 
 def findings(figures: Figures, facts: Facts) -> list[str]:

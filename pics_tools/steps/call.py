@@ -4,24 +4,28 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
+from itertools import chain
 
 from pics_tools.contigs import match_names
 from pics_tools.errors import DataError
 from pics_tools.formats.folder import discard
+from pics_tools.formats.output import is_stdout
+from pics_tools.parallel import in_parallel
 from pics_tools.report import Report, Sources
 from pics_tools.report.sources import Ranked
+from pics_tools.report.summary import counted
 from pics_tools.steps.export import export
 
 log = logging.getLogger(__name__)
 
 TABLE = "events.tsv"
 _TRACKS = {
+    "density.bw": "bigwig",
     "peaks.narrowPeak": "narrowpeak",
     "summits.bed": "summits",
     "neighbourhoods.bed": "neighbourhoods",
-    "density.bw": "bigwig",
 }
 _MULTIQC, _PAGE = "pics_mqc.json", "report.html"
 _DERIVED = (*_TRACKS, _MULTIQC, _PAGE)
@@ -50,25 +54,44 @@ def _drop_foreign_motifs(sources: Sources) -> list[str]:
     return []
 
 
-def write_derived(folder: str, sources: Sources) -> None:
+def write_derived(folder: str, sources: Sources, threads: int) -> Report:
     """Write every file that can be written, and then fail if one could not."""
-    failures = _drop_foreign_motifs(sources)
+    motif_faults = _drop_foreign_motifs(sources)
     report = cache(partial(Report, sources))
     writers: dict[str, Callable[[str], None]] = {
         name: partial(export, sources.events, form) for name, form in _TRACKS.items()
     }
     writers[_MULTIQC] = lambda path: report().write_multiqc(path)
     writers[_PAGE] = lambda path: report().write_page(path)
-    for name, write in writers.items():
-        try:
-            write(os.path.join(folder, name))
-        except DataError as error:
-            failures.append(str(error))
-        except Exception as error:  # a drawing library can fail in any way
-            failures.append(f"cannot make {name}: {type(error).__name__}: {error}")
+
+    def write(names: Sequence[str]) -> list[str]:
+        faults = []
+        for name in names:
+            try:
+                writers[name](os.path.join(folder, name))
+            except DataError as error:
+                faults.append(str(error))
+            except Exception as error:  # no fault in one file may cost the others
+                faults.append(f"cannot make {name}: {type(error).__name__}: {error}")
+        return faults
+
+    jobs = [(_MULTIQC, _PAGE), *([name] for name in writers if name not in (_MULTIQC, _PAGE))]
+    failures = list(chain(motif_faults, *in_parallel(write, jobs, threads)))
     if failures:
         raise DataError(
             f"{'; '.join(dict.fromkeys(failures))}. The events are complete in "
             f"{os.path.join(folder, TABLE)}, which pics-export and pics-report can read"
         )
-    log.info("wrote the events, tracks and %s", os.path.join(folder, _PAGE))
+    return report()
+
+
+def log_ending(report: Report, folder: str | None, table: str | None) -> None:
+    report.log_verdict()
+    events = counted(len(report.events), "event")
+    if folder is not None:
+        log.info(
+            "wrote %s and the tracks to %s; open %s", events, folder, os.path.join(folder, _PAGE)
+        )
+    else:
+        place = "standard output" if is_stdout(table) else table
+        log.info("wrote %s to %s; --outdir would add a report and tracks", events, place)

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import logging
+
+from pics_tools.formats.output import is_stdout
 from pics_tools.report import Report, Sources, read_motifs, sample_name
 from pics_tools.tables.text import read_events, read_regions
 from pics_tools.tables.track import read_track
+
+log = logging.getLogger(__name__)
 
 
 def write_report(
@@ -28,3 +33,5 @@ def write_report(
     if multiqc:
         report.write_multiqc(multiqc)
     report.write_page(page)
+    report.log_verdict()
+    log.info("wrote the report to %s", "standard output" if is_stdout(page) else page)

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -37,6 +38,17 @@ def test_the_folder_holds_what_the_separate_tools_write(tmp_path):
     assert (out / "pics_mqc.json").read_bytes() == (tmp_path / "json").read_bytes()
 
 
+def test_the_title_names_the_sample_and_the_log_ends_with_the_verdict(tmp_path, capfd):
+    assert call.main([*map(str, READS), "--outdir", str(tmp_path), "--title", "CTCF, liver"]) == 0
+    verdict, place = capfd.readouterr().err.splitlines()[-2:]
+    assert "verdict: good" in verdict and place.endswith(f"open {tmp_path / 'report.html'}")
+    assert "<h1>CTCF, liver</h1>" in (tmp_path / "report.html").read_text()
+    assert list(json.loads((tmp_path / "pics_mqc.json").read_text())["data"]) == ["CTCF, liver"]
+    assert call.main([*map(str, READS), "--min-reads", "99999", "-o", str(tmp_path / "x")]) == 0
+    verdict, place = capfd.readouterr().err.splitlines()[-2:]
+    assert "verdict: poor" in verdict and f"0 events to {tmp_path / 'x'}" in place
+
+
 def test_no_events_and_a_second_output(tmp_path):
     done = run("pics-call", *READS, "--min-reads", 99999, "--outdir", tmp_path, "-o", "-")
     assert set(os.listdir(tmp_path)) == FILES
@@ -48,6 +60,7 @@ def test_no_events_and_a_second_output(tmp_path):
     ("options", "status", "message"),
     [
         (["--motifs", "summits.bed"], 2, "add --outdir"),
+        (["--title", "liver"], 2, "add --outdir"),
         (["--outdir", "summits.bed"], 1, "it is a file"),
         (["--outdir", "summits.bed/below"], 1, "cannot write into"),
         (["--outdir", "out", "--motifs", "absent"], 1, "absent"),
@@ -82,10 +95,10 @@ def test_motifs_of_another_genome_fail_but_cost_no_file(tmp_path):
     assert "leaves out the motifs" in (tmp_path / "out" / "report.html").read_text()
 
 
-def test_without_outdir_nothing_for_the_report_is_imported():
+def test_without_outdir_no_template_engine_is_imported():
     script = (
         "import sys; from pics_tools.cli.call import main; status = main(sys.argv[1:]);"
-        "print(status, {'matplotlib', 'jinja2'} & set(sys.modules))"
+        "print(status, {'jinja2'} & set(sys.modules))"
     )
     words = [sys.executable, "-c", script, *READS, "-o", os.devnull]
     assert subprocess.run(words, capture_output=True, text=True).stdout == "0 set()\n"
