@@ -81,7 +81,7 @@ def join_tables(tables: Iterable[Events]) -> Sites:
                 events.facts.source,
             )
         shapes.append((np.median(events.delta), np.median(events.sigma_f + events.sigma_r) / 2))
-    window = Window.covering(*np.transpose(shapes or [(0, 0)]))
+    window = Window.covering(*np.transpose(shapes) if shapes else np.zeros((2, 1)))
     owner = np.repeat(np.arange(len(parts)), [len(part[0]) for part in parts])
     everything = Positions(*(np.concatenate(column) for column in zip(*parts, strict=True)))
     joined = join_events(everything, owner, window.radius)
@@ -178,7 +178,8 @@ def count_libraries(
 ) -> Counts:
     """`libraries` gives the files of each title. One library is in memory at a time."""
     settings = _common_settings(settings, sites.facts)
-    columns, sizes, backgrounds = [], [], []
+    columns: list[Ints] = []
+    sizes, backgrounds = [], []
     titles, index, matched = list(libraries), no_keys(), 0
     # Neither zip nor enumerate: they would hold a library while the next is read.
     for contigs, library, duplicates in stream_prepared(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,16 +119,18 @@ class _Links:
 
 def _share_out(links: list[_Links], sites: int) -> Ints:
     """Fit the sites' sizes by EM, and round so that the counts add up to the reads."""
-    sizes = sum(np.bincount(each.site, minlength=sites) for each in links) + np.zeros(sites)
+
+    def by_site(weights: Iterable[Floats]) -> Floats:
+        return np.bincount(site, np.concatenate(list(weights)), sites).astype(float)
+
+    site = np.concatenate([each.site for each in links])
+    sizes = by_site(each.counted for each in links)
     for _ in range(_ROUNDS):
-        bound = (np.bincount(each.site, each.shares(sizes)[0], sites) for each in links)
-        sizes = sum(bound, np.zeros(sites))
-    reads = sum(
-        (np.bincount(each.site, sum(each.shares(sizes)) * each.counted, sites) for each in links),
-        np.zeros(sites),
-    )
+        sizes = by_site(each.shares(sizes)[0] for each in links)
+    reads = by_site(np.add(*each.shares(sizes)) * each.counted for each in links)
     # A read halfway between two sites must not go by the rounding errors of the sum.
-    return np.diff((np.cumsum(reads) + 0.500001).astype(np.int64), prepend=0)
+    running: Ints = (np.cumsum(reads) + 0.500001).astype(np.int64)
+    return np.diff(running, prepend=0)
 
 
 def _batches(sites: Ints, starts_cluster: Ints, reads: Ints) -> Iterator[Ints]:
