@@ -1,22 +1,21 @@
 """Draw the README's picture: python docs/draw_event.py FOLDER
 
 FOLDER holds chip.bed.gz, control.bed.gz and motifs.bed.gz. The picture in the repository shows the
-CTCF reads on chr22 from MACS3's test data.
+CTCF reads on chr22 from MACS3's test data. Chromium turns the report's drawing into a PNG.
 """
 
 from __future__ import annotations
 
 import argparse
-import io
+import shutil
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from playwright.sync_api import sync_playwright
 
 from pics_tools.cli import call, segment
 from pics_tools.report import Report, Sources, read_motifs
-from pics_tools.report.drawing import new_figure
 from pics_tools.report.pictures import draw_scene, picture
 from pics_tools.report.scenes import Stage, choose
 from pics_tools.tables.text import read_table
@@ -41,13 +40,11 @@ def main() -> None:
     # Of the report's own pictures of close events, the one that motifs confirm best.
     ranks = min(choose(events)["multiple"], key=lambda ranks: np.max(found.distance[ranks]))
     scene = Stage(events, tables["regions"], None, found.motifs).scene(ranks)
-    drawn = io.BytesIO()
-    with new_figure(6.4, 3.4) as figure:
-        draw_scene(scene, figure)
-        figure.axes[-1].set_xlabel(f"Position on {scene.chrom}")
-        figure.savefig(drawn, format="png", dpi=150, bbox_inches="tight")
-    # A palette makes the file a third of the size.
-    Image.open(drawn).convert("RGB").quantize(128).save(args.output, optimize=True)
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        tab = browser.new_context(device_scale_factor=1.5, offline=True).new_page()
+        tab.set_content(draw_scene(scene, width=620).svg())
+        tab.locator("svg").screenshot(path=args.output)
     described = picture(scene, events)
     print(described.title, described.caption, sep="\n")
 

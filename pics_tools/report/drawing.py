@@ -23,7 +23,6 @@ _LEFT, _RIGHT, _TOP, _BELOW = 66, 20, 10, 44
 _FONT, _SMALL, _TICK = 12.5, 11.5, 4
 _LETTER = 0.58  # the width of one, in font sizes, in the widest of the fonts
 _KEY, _LEGEND_ROW = 16, 17
-_STEPS = (1, 2, 5, 10)
 
 
 def _tag(name: str, content: str = "", /, **attributes: object) -> str:
@@ -53,7 +52,7 @@ class Axis:
     high: float
     label: str = ""
     whole: bool = False  # ticks only at whole numbers
-    most_ticks: int = 6
+    most_ticks: int = 7
     names: Sequence[tuple[float, str]] | None = None  # in place of round numbers
     shown_as: Callable[[float], float] = float
 
@@ -72,7 +71,8 @@ class Axis:
             return self.names
         least = max((self.high - self.low) / self.most_ticks, self.whole)
         unit = 10.0 ** math.floor(math.log10(least))
-        step = next(unit * factor for factor in _STEPS if unit * factor >= least)
+        factors = (1, 2, 2.5, 5, 10) if unit >= 10 else (1, 2, 5, 10)
+        step = next(unit * factor for factor in factors if unit * factor >= least)
         decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
         numbers = range(math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1)
         return [(n * step, f"{self.shown_as(n * step):,.{decimals}f}") for n in numbers]

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pics_tools.report.motif_check import HIT, TOP
 from pics_tools.report.standards import STANDARDS, Measured
 from pics_tools.report.summary import LOOSE_FDR, STRICT_FDR, Figures
+from pics_tools.tables.counts import inert
 
 # Field: title, unit, description.
 _COLUMNS = {
@@ -30,6 +31,12 @@ _COLUMNS = {
     "regions": ("Regions", "", "Candidate regions"),
 }
 _HIDDEN = ("significant", "delta", "multiple", "control_reads", "regions")
+# MultiQC writes a name into its page as markup, and drops all before a slash as a folder.
+_LOOKALIKES = str.maketrans("<>/", "\u2039\u203a\u2215")
+
+
+def _row_name(name: str) -> str:
+    return inert(name.translate(_LOOKALIKES))
 
 
 def multiqc_json(figures: Figures, libraries: Sequence[Measured], sample: str) -> bytes:
@@ -47,7 +54,7 @@ def multiqc_json(figures: Figures, libraries: Sequence[Measured], sample: str) -
         value = getattr(figures, field) * (100 if unit == "%" else 1)
         if math.isfinite(value):
             values[field] = round(value, 2) if unit else int(value)
-    data = {sample: values}
+    data = {_row_name(sample): values}
     for standard in STANDARDS:
         headers[standard.field] = {
             "title": standard.title,
@@ -59,7 +66,7 @@ def multiqc_json(figures: Figures, libraries: Sequence[Measured], sample: str) -
         }
         for library in libraries:
             if math.isfinite(value := library.value(standard)):
-                data.setdefault(f"{sample} {library.name}".strip(), {})[standard.field] = value
+                data.setdefault(_row_name(f"{sample} {library.name}"), {})[standard.field] = value
     content = {
         "id": "pics",
         "section_name": "PICS",

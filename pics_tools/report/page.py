@@ -54,7 +54,7 @@ def _top_events(events: Ranked, found: Evaluation | None) -> dict[str, list[str]
 def _tiles(figures: Figures) -> list[tuple[str, str]]:
     tiles = [
         (count(figures.events), "event" if figures.events == 1 else "events"),
-        (percent(figures.signal), "of ChIP reads belong to events"),
+        (percent(figures.signal), "of ChIP reads in events"),
         (f"±{bases(figures.interval)} bp", "median 95% interval"),
         (f"{count(figures.fragment_length)} bp", "fragment length"),
         (percent(figures.motif_rate), "of the best have a motif"),

@@ -102,7 +102,7 @@ def _draw_sites(drawing: Drawing, x: Axis, scene: Scene) -> None:
 
 def draw_scene(scene: Scene, width: int = WIDTH) -> Drawing:
     drawing = Drawing(_HEIGHT, width)
-    x = Axis(scene.low, scene.high, whole=True, most_ticks=width // 95)
+    x = Axis(scene.low, scene.high, whole=True, most_ticks=width // 90)
     _draw_reads(drawing, x, scene)
     _draw_sites(drawing, x, scene)
     return drawing

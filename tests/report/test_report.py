@@ -133,6 +133,17 @@ def test_multiqc_figures(folder, page):
     assert f"{figures['motif_rate']:.0f}% lie within 50 bp" in words(page)
 
 
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [("=1+1", "'=1+1"), ("<b>a</b>\tb", "\u2039b\u203aa\u2039\u2215b\u203a b"), ("a & b", "a & b")],
+)
+def test_names_stay_text_in_multiqc(folder, tmp_path, title, name):
+    Report(Sources(read_events(str(folder / "events.tsv")), title)).write_multiqc(
+        str(tmp_path / "x")
+    )
+    assert list(json.loads((tmp_path / "x").read_text())["data"]) == [name]
+
+
 def test_motif_figures_agree_with_brute_force(folder, tmp_path):
     rng = np.random.default_rng(3)
     events = sorted(rows(folder / "events.tsv"), key=lambda row: -float(row["score"]))
