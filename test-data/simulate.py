@@ -1,7 +1,7 @@
 """Write the small simulated experiment in this folder: python test-data/simulate.py
 
 Two contigs hold binding sites that each carry a motif. Some sites are close pairs, and some lie
-beside a repeat, in which no read can be placed.
+beside a repeat, in which no read can be placed. chip2 is a second library of the same sites.
 """
 
 from __future__ import annotations
@@ -14,16 +14,16 @@ import pysam
 
 HERE = Path(__file__).parent
 CONTIGS = {"chr1": 180_000, "chr2": 120_000}
-READ, FRAGMENT, SPACING, REPEAT = 36, 160, 5000, 100
+READ, FRAGMENT, SECOND_FRAGMENT, SPACING, REPEAT = 36, 160, 210, 5000, 100
 MOTIF = "CCACTAGGTGGCA"
 BACKGROUND = 0.01  # reads a bp
 
 Read = tuple[int, bool]  # leftmost position, is reverse
 
 
-def sequenced(rng: np.random.Generator, centres: np.ndarray, size: int) -> list[Read]:
+def sequenced(rng: np.random.Generator, centres: np.ndarray, size: int, mean: int) -> list[Read]:
     """Read one end of a fragment over each centre."""
-    length = np.maximum(rng.gamma(14, FRAGMENT / 14, len(centres)), READ).astype(int)
+    length = np.maximum(rng.gamma(14, mean / 14, len(centres)), READ).astype(int)
     left = centres - (rng.beta(2, 2, len(centres)) * length).astype(int)
     reverse = rng.random(len(centres)) < 0.5
     start = np.where(reverse, left + length - READ, left)
@@ -32,7 +32,7 @@ def sequenced(rng: np.random.Generator, centres: np.ndarray, size: int) -> list[
 
 
 def contig(
-    rng: np.random.Generator, size: int, repeat: str
+    rng: np.random.Generator, second: np.random.Generator, size: int, repeat: str
 ) -> tuple[str, list[int], list[list[Read]]]:
     bases = list(rng.choice(list("ACGT"), size))
     sites, hidden = [], set()
@@ -46,9 +46,11 @@ def contig(
         bases[site - len(MOTIF) // 2 : site + len(MOTIF) // 2 + 1] = MOTIF
     bound = np.repeat(sites, 30 + rng.poisson(rng.lognormal(3.5, 0.7, len(sites))))
     samples = []
-    for signal in (bound, bound[:0]):
-        noise = rng.integers(size, size=int(size * BACKGROUND) + len(bound) - len(signal))
-        reads = sequenced(rng, np.concatenate([signal, noise]), size)
+    again = np.repeat(sites, second.poisson(0.8 * np.unique(bound, return_counts=True)[1]))
+    libraries = (rng, bound, FRAGMENT), (rng, bound[:0], FRAGMENT), (second, again, SECOND_FRAGMENT)
+    for draw, signal, fragment in libraries:
+        noise = draw.integers(size, size=int(size * BACKGROUND) + len(bound) - len(signal))
+        reads = sequenced(draw, np.concatenate([signal, noise]), size, fragment)
         samples.append(sorted(read for read in reads if read[0] not in hidden))
     return "".join(bases), sites, samples
 
@@ -71,9 +73,9 @@ def write_reads(name: str, reads: dict[str, list[Read]]) -> None:
 
 
 def main() -> None:
-    rng = np.random.default_rng(2011)
+    rng, second = np.random.default_rng(2011), np.random.default_rng(2012)
     repeat = "".join(rng.choice(list("ACGT"), REPEAT))
-    made = {chrom: contig(rng, size, repeat) for chrom, size in CONTIGS.items()}
+    made = {chrom: contig(rng, second, size, repeat) for chrom, size in CONTIGS.items()}
     fasta = []
     for chrom, (bases, _, _) in made.items():
         fasta += [f">{chrom}\n", *(f"{bases[i : i + 80]}\n" for i in range(0, len(bases), 80))]
@@ -81,7 +83,9 @@ def main() -> None:
     half = len(MOTIF) // 2
     motifs = (f"{c}\t{x - half}\t{x + half + 1}\n" for c in made for x in made[c][1])
     (HERE / "motifs.bed").write_text("".join(motifs))
-    for i, name in enumerate(("chip", "control")):
+    rows = (f"{b} [{''.join(f'{1 + 16 * (b == x):3}' for x in MOTIF)} ]\n" for b in "ACGT")
+    (HERE / "motif.jaspar").write_text("".join([">SIM0001.1\tPlanted\n", *rows]))
+    for i, name in enumerate(("chip", "control", "chip2")):
         write_reads(name, {chrom: made[chrom][2][i] for chrom in made})
 
 

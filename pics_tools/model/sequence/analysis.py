@@ -1,0 +1,95 @@
+"""From events and the sequence around them to motifs and sites."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pics_tools.genome import Flags, Floats, Ints
+from pics_tools.model.sequence.discovery import FLANK, MOST_EVENTS, discover, without_copies
+from pics_tools.model.sequence.matches import MATCH_FLANK, Matches, find_matches
+from pics_tools.model.sequence.positional_prior import Evidence, PositionalPrior, learn_prior
+from pics_tools.model.sequence.posterior import Sites, place
+from pics_tools.model.sequence.refining import Motif
+from pics_tools.model.sequence.surroundings import REACH, UNKNOWN, Bases, Surroundings, Unbound
+
+DISTANCE_STEP = 4
+NEAR = REACH // 2
+_RANK_GROUPS = 10
+_LEAST_GROUP = 20
+
+
+@dataclass(frozen=True)
+class ReadEstimates:
+    """What the reads alone say about each event."""
+
+    key: Ints  # of the base that holds its position
+    fraction: Floats  # the rest of the position
+    se: Floats
+    rank: Ints  # 0 for the strongest
+    broad: Flags
+
+    def strongest(self) -> Ints:
+        """The events to search, with some to spare for those that copy another."""
+        return np.argsort(self.rank)[: MOST_EVENTS * 3 // 2]
+
+
+@dataclass(frozen=True)
+class Search:
+    motifs: list[Motif]
+    events: int
+    needed: float  # the evidence that a motif had to have
+    unbound: Unbound
+
+
+@dataclass(frozen=True)
+class Placement:
+    prior: PositionalPrior
+    matches: Matches
+    sites: Sites
+
+
+def search(reads: ReadEstimates, bases: Bases, known: Mapping[str, Floats], threads: int) -> Search:
+    """`bases` reach `FLANK` to each side of the strongest events."""
+    rows = without_copies(bases)
+    rows = rows[bases[rows, FLANK - NEAR : FLANK + NEAR].min(axis=1) < UNKNOWN][:MOST_EVENTS]
+    events, unbound = reads.strongest()[rows], Unbound.learn(bases[rows])
+    around = Surroundings.of(bases[rows], FLANK + reads.fraction[events], reads.se[events], unbound)
+    motifs, needed = discover(around, known, threads)
+    return Search(motifs, len(rows), needed, unbound)
+
+
+def _is_nearest(reads: ReadEstimates, matches: Matches) -> Flags:
+    """Mark the matches that lie no nearer to another event than to their own."""
+    order = np.argsort(reads.key, kind="stable")
+    halfway = np.full((2, len(order)), np.inf)
+    halfway[0, order[1:]] = halfway[1, order[:-1]] = np.diff(reads.key[order]) / 2
+    return np.abs(matches.lead) < halfway[(matches.lead > 0).astype(int), matches.event]
+
+
+def place_sites(reads: ReadEstimates, bases: Bases, found: Search, threads: int) -> Placement:
+    """`bases` reach `MATCH_FLANK` to each side of every event."""
+    matrices = [motif.matrix for motif in found.motifs]
+    matches = find_matches(bases, MATCH_FLANK + reads.fraction, found.unbound, matrices, threads)
+    may_be_twin = _is_nearest(reads, matches) & ~reads.broad[matches.event]
+    evidence = Evidence.of(matches, reads.se, reads.rank, may_be_twin)
+    offset, spread = np.array([(motif.offset, motif.spread) for motif in found.motifs]).T
+    prior = learn_prior(evidence, offset, spread)
+    return Placement(prior, matches, place(evidence, prior, reads.key - MATCH_FLANK))
+
+
+def distance_counts(matches: Matches) -> Ints:
+    """Matches by their distance to the reads' own position, whether or not they are bound."""
+    return np.histogram(matches.distance, np.arange(-REACH, REACH + 1, DISTANCE_STEP))[0]
+
+
+def shares_by_rank(matches: Matches, rank: Ints) -> Floats:
+    """In equal groups by rank, the events with a match within `NEAR` bp, and with one beyond."""
+    groups = np.clip(len(rank) // _LEAST_GROUP, 1, _RANK_GROUPS)
+    group, near = rank * groups // len(rank), np.abs(matches.lead) <= NEAR
+    having = (np.unique(matches.event[where]) for where in (near, ~near))
+    return np.array([np.bincount(group[rows], None, groups) for rows in having]) / np.bincount(
+        group
+    )
