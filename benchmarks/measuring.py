@@ -1,4 +1,4 @@
-"""The wall time of a command, and the peak memory of its largest process."""
+"""The wall and CPU time of a command, and the peak memory of its largest process."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from typing import NamedTuple
 class Cost(NamedTuple):
     seconds: float
     gigabytes: float
+    cpu_seconds: float = float("nan")
 
 
 def measure(*command: object, quiet: bool = False) -> Cost:
@@ -23,4 +24,5 @@ def measure(*command: object, quiet: bool = False) -> Cost:
     if process.returncode:
         sys.exit(f"{command[0]} failed with status {process.returncode}")
     unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(time.perf_counter() - started, usage.ru_maxrss * unit / 1e9)
+    seconds = time.perf_counter() - started
+    return Cost(seconds, usage.ru_maxrss * unit / 1e9, usage.ru_utime + usage.ru_stime)

@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 _DIGITS = re.compile("[0-9]+")
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """The part that UCSC's and Ensembl's names for a chromosome share."""
     stem = name[3:] if name[:3].lower() == "chr" else name
     return "MT" if stem == "M" else stem
@@ -45,9 +45,9 @@ def find_names(ours: list[str], theirs: list[str], our_label: str, their_label: 
     if not unmatched:
         return found
     taken = set(theirs)
-    spare = {_plain(name): i for name, i in index.items() if name not in taken}
+    spare = {plain_name(name): i for name, i in index.items() if name not in taken}
     for i in unmatched:
-        found[i] = spare.pop(_plain(theirs[i]), -1)
+        found[i] = spare.pop(plain_name(theirs[i]), -1)
     renamed = [i for i in unmatched if found[i] >= 0]
     if renamed and our_label:
         log.info(

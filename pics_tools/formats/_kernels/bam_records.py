@@ -1,15 +1,20 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Inflated BAM records to rows of integers (SAM specification, section 4.2)."""
+"""Inflated BAM records, passed through the sieve (SAM specification, section 4.2)."""
 
 import cython
 from cython.cimports.libc.stdint import int64_t, uint32_t
+from cython.cimports.libc.string import memmove
+from cython.cimports.pics_tools.formats._kernels.bgzf_blocks import Inflater
 from cython.cimports.pics_tools.formats._kernels.little_endian import int32, uint16, uint32
+from cython.cimports.pics_tools.formats._kernels.sieve import Alignment, Sieve
 
 Bytes = cython.typedef(cython.p_const_uchar)
 Data = cython.typedef(cython.const[cython.uchar][::1])
 
-MIN_RECORD_BYTES = 37
-WIDTH = 8
+# The records passed, what is wrong with the next, and the flags that mates have had
+Progress = cython.struct(
+    records=int64_t, misplaced=cython.bint, misshapen=cython.bint, flags=cython.int
+)
 
 # Where a record's fields start
 CONTIG = cython.declare(cython.int, 4)
@@ -120,45 +125,73 @@ def _looks_like_records(p: Bytes, left: int64_t, contigs: int64_t) -> cython.bin
     return True
 
 
-def guess_start(data: Data, contigs: int64_t) -> int:
-    """Where the first record seems to start. Only the data before can prove it."""
-    at: cython.Py_ssize_t = 0
-    while at < len(data) and not _looks_like_records(
-        cython.address(data[at]), len(data) - at, contigs
-    ):
-        at += 1
-    return at
-
-
-def scan(data: Data, out: int64_t[:, ::1], with_tags: cython.bint) -> tuple[int, int, bool]:
-    """Fill `out` with the columns of `Sieve.alignments`.
-
-    Returns the rows made, the bytes used, and whether the next record is invalid.
-    """
-    if out.shape[1] != WIDTH:
-        raise ValueError("the output has the wrong shape")
-    rows: cython.Py_ssize_t = 0
-    used: cython.Py_ssize_t = 0
-    size: int64_t = 1
-    seen: cython.int = 0
-    with cython.nogil:
-        while len(data) - used >= NAME and rows < out.shape[0]:
-            p: Bytes = cython.address(data[used])
-            size = _size(p)
-            if not 0 < size <= len(data) - used:
-                break
-            flag: cython.int = uint16(p + FLAG)
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _sift(data: Bytes, size: int64_t, sieve: Sieve, so_far: cython.pointer[Progress]) -> int64_t:
+    """Return the bytes used."""
+    record = cython.declare(Alignment)
+    used: int64_t = 0
+    with_tags: cython.bint = sieve.min_mapq > 0 and not sieve.first_mates
+    while size - used >= NAME:
+        p: Bytes = data + used
+        length: int64_t = _size(p)
+        so_far.misshapen = length == 0
+        if not 0 < length <= size - used:
+            break
+        record.flag, record.mapq, record.span = uint16(p + FLAG), p[MAPQ], _span(p)
+        record.contig, record.start = int32(p + CONTIG), int32(p + START)
+        record.same_contig = int32(p + MATE_CONTIG) == record.contig
+        record.mate_start, record.mate_mapq = int32(p + MATE_START), NO_MAPQ
+        if with_tags and record.flag & 0x1:
             # Forward mates are kept only from files that lack all first or all last mates.
-            seen |= flag if flag & 0x1 else 0
-            judged: cython.bint = flag & 0x1 and (flag & 0x10 or seen & 0xC0 != 0xC0)
-            out[rows, 0] = flag
-            out[rows, 1] = int32(p + CONTIG)
-            out[rows, 2] = int32(p + START)
-            out[rows, 3] = p[MAPQ]
-            out[rows, 4] = _span(p)
-            out[rows, 5] = int32(p + MATE_CONTIG) == int32(p + CONTIG)
-            out[rows, 6] = int32(p + MATE_START)
-            out[rows, 7] = _mate_mapq(p, size) if with_tags and judged else NO_MAPQ
-            rows += 1
-            used += size
-    return rows, used, size == 0
+            so_far.flags |= record.flag
+            if record.flag & 0x10 or so_far.flags & 0xC0 != 0xC0:
+                record.mate_mapq = _mate_mapq(p, length)
+        if not sieve.alignment(cython.address(record)):
+            so_far.misplaced = True
+            break
+        so_far.records += 1
+        used += length
+    return used
+
+
+def sift(data: Data, sieve: Sieve, contigs: int64_t) -> tuple[int, int, bool, bool]:
+    """Return the records and bytes passed, and whether the next has a bad position, or size."""
+    so_far = cython.declare(Progress, Progress(0, False, False, 0))
+    used: int64_t = 0
+    sieve.start(contigs, len(data) // NAME)
+    if len(data):
+        with cython.nogil:
+            used = _sift(cython.address(data[0]), len(data), sieve, cython.address(so_far))
+    return so_far.records, used, so_far.misplaced, so_far.misshapen
+
+
+def sift_blocks(
+    blocks: Inflater, buffer: cython.uchar[::1], size: int64_t, sieve: Sieve, contigs: int64_t
+) -> tuple[int, bytes, bytes] | None:
+    """Inflate `size` bytes, and sift each block while it is in the cache.
+
+    Sifting starts where a record seems to; only the data before can prove that. Returns the
+    records passed, and the bytes before and after them; None if anything is wrong.
+    """
+    so_far = cython.declare(Progress, Progress(0, False, False, 0))
+    data: cython.p_uchar = cython.address(buffer[0])
+    start: int64_t = 0
+    sieve.start(contigs, size // NAME)
+    with cython.nogil:
+        made: int64_t = blocks.next_block(data, min(size, len(buffer)))
+        end: int64_t = 0
+        while start < made and not _looks_like_records(data + start, made - start, contigs):
+            start += 1
+        while made >= 0 and not (so_far.misplaced or so_far.misshapen):
+            end += made
+            size -= made
+            used: int64_t = _sift(data + start, end - start, sieve, cython.address(so_far))
+            end -= used
+            if used:
+                memmove(data + start, data + start + used, end - start)
+            made = blocks.next_block(data + end, min(size, len(buffer) - end))
+    if so_far.misplaced or so_far.misshapen or not blocks.finished():
+        return None
+    return so_far.records, data[:start], data[start:end]

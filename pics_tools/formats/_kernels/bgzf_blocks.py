@@ -1,4 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# ruff: noqa: F821 (bgzf_blocks.pxd declares the names)
 """Runs of BGZF blocks: measured, and inflated without the GIL (SAM specification, section 4.1)."""
 
 import cython
@@ -41,31 +42,49 @@ def whole_blocks(data: Data, room: cython.Py_ssize_t) -> tuple[int, int]:
     return used, inflated
 
 
-def inflate(
-    packed: Data,
-    out: cython.uchar[::1],
-    allocate: cython.size_t,
-    gunzip: cython.size_t,
-    release: cython.size_t,
-) -> bool:
-    """Whether all blocks were valid, CRCs included. The last arguments address libdeflate."""
-    used: cython.Py_ssize_t = 0
-    made: cython.Py_ssize_t = 0
-    nowhere = cython.declare(cython.uchar, 0)
-    state: cython.p_void = cython.cast(Allocate, allocate)()  # noqa: F821
-    if not state:
-        raise MemoryError
-    with cython.nogil:
-        while used < len(packed):
-            p: Bytes = cython.address(packed[used])
-            size: cython.Py_ssize_t = _block_size(p, len(packed) - used)
-            if size == 0 or uint32(p + size - 4) > len(out) - made:
-                break
-            room: cython.size_t = uint32(p + size - 4)
-            to: cython.p_uchar = cython.address(out[made]) if room else cython.address(nowhere)
-            if cython.cast(Gunzip, gunzip)(state, p, size, to, room, cython.NULL):  # noqa: F821
-                break
-            used += size
-            made += room
-        cython.cast(Release, release)(state)  # noqa: F821
-    return used == len(packed)
+@cython.final
+@cython.cclass
+class Inflater:
+    """Gives the blocks of a run one by one. The last arguments address libdeflate's functions."""
+
+    def __init__(
+        self, packed: Data, allocate: cython.size_t, gunzip: cython.size_t, release: cython.size_t
+    ) -> None:
+        self.packed = packed
+        self.gunzip, self.release = cython.cast(Gunzip, gunzip), cython.cast(Release, release)
+        self.state = cython.cast(Allocate, allocate)()
+        if not self.state:
+            raise MemoryError
+
+    def __dealloc__(self) -> None:
+        if self.state:
+            self.release(self.state)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def next_block(self, out: cython.p_uchar, room: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        """Return its size; -1 at the end, and at a block that is invalid or fails its CRC."""
+        if self.used == len(self.packed):
+            return -1
+        p: Bytes = cython.address(self.packed[self.used])
+        size: cython.Py_ssize_t = _block_size(p, len(self.packed) - self.used)
+        made: cython.Py_ssize_t = uint32(p + size - 4) if size else 0
+        if size == 0 or made > room or self.gunzip(self.state, p, size, out, made, cython.NULL):
+            return -1
+        self.used += size
+        return made
+
+    def finished(self) -> bool:
+        return self.used == len(self.packed)
+
+    def inflate(self, out: cython.uchar[::1]) -> bool:
+        """Whether all blocks were valid."""
+        start: cython.p_uchar = cython.address(out[0])
+        filled: cython.Py_ssize_t = 0
+        made: cython.Py_ssize_t = 0
+        with cython.nogil:
+            while made >= 0:
+                filled += made
+                made = self.next_block(start + filled, len(out) - filled)
+        return self.finished()

@@ -3,15 +3,23 @@
 
 import cython
 from cython.cimports.libc.stdint import int64_t, uint64_t
-from cython.cimports.libc.stdlib import calloc, free, realloc, strtod
+from cython.cimports.libc.stdlib import calloc, free, realloc
 from cython.cimports.libc.string import memchr, memcmp, memcpy
+from cython.cimports.pics_tools.formats._kernels.cell_values import (
+    MAX_DIGITS,
+    hashed,
+    integer,
+    is_digit,
+    mate_mapq,
+    mate_name,
+    real,
+    span,
+)
 
 Text = cython.typedef(cython.p_const_uchar)
 Name = cython.struct(offset=cython.Py_ssize_t, size=cython.Py_ssize_t, code=uint64_t)
 
-MAX_DIGITS = cython.declare(cython.int, 15)  # exact in a double, and safe to add up
 NO_MEMORY = cython.declare(cython.int, -2)
-NO_MAPQ = cython.declare(cython.int, 255)
 
 
 @cython.cfunc
@@ -20,147 +28,6 @@ NO_MAPQ = cython.declare(cython.int, 255)
 @cython.exceptval(check=False)
 def _blank(c: cython.uchar) -> cython.bint:
     return c == 32 or c == 9
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _digit(c: cython.uchar) -> cython.bint:
-    return 48 <= c <= 57
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _real(text: Text, size: cython.Py_ssize_t, out: cython.p_double) -> cython.bint:
-    digits: cython.int = 0
-    point: cython.bint = False
-    whole: int64_t = 0
-    scale: cython.double = 1
-    i: cython.Py_ssize_t = 0
-    while i < size and digits < MAX_DIGITS:
-        if _digit(text[i]):
-            whole = whole * 10 + (text[i] - 48)
-            digits += 1
-            if point:
-                scale *= 10
-        elif text[i] == ord(".") and not point:
-            point = True
-        else:
-            break
-        i += 1
-    if i == size and digits:
-        out[0] = whole / scale
-        return True
-    copy = cython.declare(cython.char[64])
-    stop = cython.declare(cython.p_char)
-    if not 0 < size < 64 or memchr(text, ord("x"), size) or memchr(text, ord("X"), size):
-        return False
-    memcpy(copy, text, size)
-    copy[size] = 0
-    out[0] = strtod(copy, cython.address(stop))
-    return stop == cython.address(copy[size])
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _integer(text: Text, size: cython.Py_ssize_t, out: cython.pointer[int64_t]) -> cython.bint:
-    value = cython.declare(cython.double, 0)
-    if not (_real(text, size, cython.address(value)) and -1e15 < value < 1e15):
-        return False
-    # R's 1e+05 and pandas' 100.0 are exact. A spreadsheet's 1.23E+08 has lost digits.
-    written: cython.double = 1
-    i: cython.Py_ssize_t
-    for i in range(size):
-        if text[i] == ord("E") and value >= written:
-            return False
-        if _digit(text[i]):
-            written *= 10
-    out[0] = cython.cast(int64_t, value)
-    return out[0] == value
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _span(cigar: Text, size: cython.Py_ssize_t) -> int64_t:
-    """Reference bases that a CIGAR covers, or -1 if it is not one."""
-    total: int64_t = 0
-    count: int64_t = 0
-    digits: cython.int = 0
-    i: cython.Py_ssize_t
-    if size == 1 and cigar[0] == ord("*"):
-        return 0
-    for i in range(size):
-        if _digit(cigar[i]) and digits < 10:
-            count = count * 10 + (cigar[i] - 48)
-            digits += 1
-            continue
-        if digits == 0 or cigar[i] not in b"MDN=XISHP" or total > 1e15:
-            return -1
-        if cigar[i] in b"MDN=X":
-            total += count
-        count = digits = 0
-    return total if size and not digits else -1
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _hash(text: Text, size: cython.Py_ssize_t) -> uint64_t:
-    code: uint64_t = size
-    at: cython.Py_ssize_t = 0
-    while at < size:
-        word = cython.declare(uint64_t, 0)
-        if at + 8 <= size:
-            memcpy(cython.address(word), text + at, 8)
-            at += 8
-        else:
-            while at < size:
-                word = word << 8 | text[at]
-                at += 1
-        code = (code ^ word) * cython.cast(uint64_t, 0x9E3779B97F4A7C15)
-        code = (code ^ code >> 32) * cython.cast(uint64_t, 0x9E3779B97F4A7C15)
-        code ^= code >> 32
-    return code
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _mate_name(name: Text, size: cython.Py_ssize_t) -> int64_t:
-    while size and name[size - 1] in b' "':
-        size -= 1
-    if size < 3 or name[size - 2] != ord("/") or name[size - 1] not in b"12":
-        return 0
-    while name[0] in b' "':
-        name += 1
-        size -= 1
-    return _hash(name, size - 2) >> 3 << 2 | name[size - 1] - ord("0")
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _mate_mapq(p: Text, stop: Text) -> int64_t:
-    """SAM's MQ tag, among the tags that start at `p`."""
-    tag: Text = p
-    while stop - tag > 5:
-        if tag[0] == ord("M") and tag[1] == ord("Q") and (tag == p or (tag - 1)[0] in b'\t ,;"'):
-            if tag[2] != ord(":") or tag[3] != ord("i") or not _digit(tag[5]):
-                break
-            value: int64_t = 0
-            tag += 5
-            while _digit(tag[0]) and value < NO_MAPQ:
-                value = value * 10 + (tag[0] - 48)
-                tag += 1
-            return value
-        tag += 1
-    return NO_MAPQ
 
 
 @cython.final
@@ -175,6 +42,7 @@ class Parser:
     separator: cython.uchar
     comment: cython.uchar
     contig_column: cython.int  # in the output
+    may_be_plain: cython.bint
     name: Text
     name_size: cython.Py_ssize_t
 
@@ -195,6 +63,7 @@ class Parser:
         stored = kinds.replace(b"-", b"").replace(b"$", b"")
         self.width = len(stored)
         self.contig_column = stored.index(b"c")
+        self.may_be_plain = separator == 9 and kinds[:1] == b"c" and not kinds[1:].strip(b"isn-$")
         self.separator = separator
         self.comment = comment
         name: bytes
@@ -253,7 +122,7 @@ class Parser:
     def _intern(self, name: Text, size: cython.Py_ssize_t) -> cython.Py_ssize_t:
         if 2 * self.contigs >= self.slot_count and not self._grow():
             return NO_MEMORY
-        code: uint64_t = _hash(name, size)
+        code: uint64_t = hashed(name, size)
         i: cython.Py_ssize_t
         slot: cython.Py_ssize_t = code & (self.slot_count - 1)
         while self.slots[slot]:
@@ -317,14 +186,14 @@ class Parser:
             )
             return True
         if kind == ord("g"):
-            out[0] = _span(text, size)
+            out[0] = span(text, size)
             return out[0] >= 0
         if kind == ord("f"):
             value = cython.declare(cython.double, 0)
-            valid: cython.bint = _real(text, size, cython.address(value))
+            valid: cython.bint = real(text, size, cython.address(value))
             memcpy(out, cython.address(value), 8)
             return valid
-        return _integer(text, size, out)
+        return integer(text, size, out)
 
     @cython.cfunc
     @cython.nogil
@@ -338,7 +207,7 @@ class Parser:
         for column in range(self.columns):
             kind: cython.uchar = self.kind[column]
             if kind == ord("q"):
-                out[0] = _mate_mapq(p, stop)
+                out[0] = mate_mapq(p, stop)
                 return -1
             if separator == 32 or kind == ord("$"):
                 while p < stop and (_blank(p[0]) or p[0] == separator):
@@ -352,7 +221,7 @@ class Parser:
             cell: Text = p
             if kind == ord("i"):
                 value: uint64_t = 0
-                while _digit(p[0]):
+                while is_digit(p[0]):
                     value = value * 10 + (p[0] - 48)
                     p += 1
                 if (p[0] == separator or p == stop) and 0 < p - cell <= MAX_DIGITS:
@@ -367,7 +236,7 @@ class Parser:
                 while p < stop and p[0] != separator:
                     p += 1
             if kind == ord("n"):
-                out[0] = _mate_name(cell, p - cell)
+                out[0] = mate_name(cell, p - cell)
                 out += 1
             elif kind != ord("-"):
                 if not self._cell(kind, cell, p - cell, out):
@@ -375,6 +244,52 @@ class Parser:
                 out += 1
             p += 1
         return -1
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _plain_row(self, p: Text, out: cython.pointer[int64_t]) -> Text:
+        """A short cut for tidy BED on the contig of the row before, which most rows are.
+
+        Returns where the last cell ends, or NULL to leave the row to `_row`.
+        """
+        entry: Name = self.entries[self.last]
+        name: Text = self.pool + entry.offset
+        i: cython.Py_ssize_t
+        for i in range(entry.size):
+            if p[i] != name[i]:  # at the line's end at the latest
+                return cython.NULL
+        p += entry.size
+        out[0] = self.last
+        for i in range(1, self.columns):
+            kind: cython.uchar = self.kind[i]
+            if kind == ord("$"):
+                return p if p[0] == 10 else cython.NULL
+            if p[0] != 9:
+                return cython.NULL
+            p += 1
+            cell: Text = p
+            out += kind != ord("-")
+            if kind == ord("i"):
+                value: uint64_t = 0
+                while is_digit(p[0]):
+                    value = value * 10 + (p[0] - 48)
+                    p += 1
+                if not 0 < p - cell <= MAX_DIGITS:
+                    return cython.NULL
+                out[0] = value
+            elif kind == ord("s"):
+                if (p[0] - ord("+")) & ~2:  # neither + nor -, without a branch on which
+                    return cython.NULL
+                out[0] = p[0] == ord("-")
+                p += 1
+            else:
+                while p[0] > 10:
+                    p += 1
+                if kind == ord("n"):
+                    out[0] = mate_name(cell, p - cell) if p - cell > 2 else 0
+        return p if p[0] == 9 or p[0] == 10 else cython.NULL
 
     def parse(
         self,
@@ -399,12 +314,23 @@ class Parser:
         fault: cython.int = -1
         with cython.nogil:
             while p < end and rows < out.shape[0]:
-                stop: Text = cython.cast(Text, memchr(p, 10, end - p))
+                row: cython.pointer[int64_t] = cython.address(out[rows, 0])
+                stop: Text = cython.NULL
+                if self.may_be_plain and self.last >= 0 and p[0] != self.comment:
+                    stop = self._plain_row(p, row)
+                if stop:
+                    row[self.width] = line
+                    rows += 1
+                    line += 1
+                    p = (
+                        stop if stop[0] == 10 else cython.cast(Text, memchr(stop, 10, end - stop))
+                    ) + 1
+                    continue
+                stop = cython.cast(Text, memchr(p, 10, end - p))
                 first: Text = p
                 while _blank(first[0]):
                     first += 1
                 if first < stop and first[0] != self.comment:
-                    row: cython.pointer[int64_t] = cython.address(out[rows, 0])
                     fault = self._row(p, stop, self.separator, row)
                     if fault >= 0:
                         again: cython.int = self._row(p, stop, 32, row)

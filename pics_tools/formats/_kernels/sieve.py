@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
-from cython.cimports.libc.stdint import int32_t, int64_t
+from cython.cimports.libc.stdint import int64_t
 
 from pics_tools.genome import MAX_FRAGMENT, MAX_POSITION, POSITION_BITS
 
@@ -70,17 +70,6 @@ class Sifted(NamedTuple):
 class Sieve:
     """Each method sifts one block, and returns the index of a row that is invalid, or -1."""
 
-    min_mapq: int64_t
-    first_mates: cython.bint  # whether to take first mates as single reads, and skip last ones
-    contigs: int64_t
-    counts: int64_t[::1]
-    spans: int64_t[::1]
-    keys: int64_t[:, ::1]
-    shapes: int32_t[::1]
-    on_reverse: cython.uchar[::1]
-    kept: cython.Py_ssize_t[5]
-    ordered: cython.Py_ssize_t
-
     def __init__(self, min_mapq: int, first_mates: bool) -> None:
         self.min_mapq, self.first_mates = min(min_mapq, 256), first_mates
         self.counts = np.zeros(len(COUNTS), np.int64)
@@ -94,6 +83,11 @@ class Sieve:
 
     def _start(self, contigs: int, *columns: object) -> int:
         (rows,) = set(map(len, columns))
+        self.start(contigs, rows)
+        return rows
+
+    def start(self, contigs: int, rows: int) -> None:
+        """Begin a block of at most so many rows."""
         if rows > len(self.shapes):
             self._make_room(rows + rows // 4)
         self.contigs = contigs
@@ -101,7 +95,6 @@ class Sieve:
         self.spans[:] = 0
         self.kept = [0, 0, 0, 0, 0]
         self.ordered = 0
-        return rows
 
     def last_block(self) -> Sifted:
         keys = np.asarray(self.keys)
@@ -114,14 +107,12 @@ class Sieve:
         )
 
     @cython.cfunc
-    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def _valid(self, contig: int64_t, start: int64_t, end: int64_t) -> cython.bint:
         return 0 <= contig < self.contigs and 0 <= start < end <= LIMIT
 
     @cython.cfunc
-    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def _keep(
@@ -132,7 +123,6 @@ class Sieve:
         self.kept[row] += 1
 
     @cython.cfunc
-    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def _keep_pair(
@@ -147,11 +137,59 @@ class Sieve:
             self._keep(PAIR, contig, start, end, False)
 
     @cython.cfunc
-    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def _measure(self, span: int64_t) -> cython.void:
         self.spans[span if span <= LONGEST else 0] += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def alignment(self, record: cython.pointer[cython.const[Alignment]]) -> cython.bint:  # noqa: F821
+        """Whether the record is valid. `start` must have made room for it."""
+        bits: int64_t = record.flag
+        end: int64_t = record.start + record.span
+        reverse: cython.int = bits >> 4 & 1
+        if bits & 0x1:
+            self.counts[FIRST] += bits >> 6 & 1
+            self.counts[LAST] += bits >> 7 & 1
+        if not (0 <= bits <= 0xFFFF and 0 <= record.mapq <= 255 and record.contig >= -1):
+            return False
+        if self.first_mates and bits & 0xC1 == 0x81:
+            return True
+        if bits & 0x4 or record.contig == -1 or record.start == -1 or record.span == 0:
+            self.counts[UNMAPPED] += 1
+        elif not self._valid(record.contig, record.start, end):
+            return False
+        elif bits & 0x100:
+            self.counts[SECONDARY] += 1
+        elif bits & 0x800:
+            self.counts[SUPPLEMENTARY] += 1
+        elif bits & 0x200:
+            self.counts[FAILED] += 1
+        elif bits & 0x1 and (
+            bits & 0xA != 0x2
+            or reverse == bits >> 5 & 1
+            or not record.same_contig
+            or record.mate_start < 0
+        ):
+            self.counts[IMPROPER] += 1
+        elif self.first_mates or not bits & 0x1:
+            if record.mapq < self.min_mapq:
+                self.counts[LOW_MAPQ] += 1
+            else:
+                self._measure(record.span)
+                self._keep(reverse, record.contig, record.start, end, reverse)
+        else:
+            if record.mapq >= self.min_mapq:
+                self._measure(record.span)
+            if min(record.mapq, record.mate_mapq) < self.min_mapq:
+                self.counts[LOW_MAPQ if reverse else LOW_MATE] += 1
+            elif reverse:  # It alone knows both 5' ends. Aligners disagree on TLEN.
+                self._keep_pair(record.contig, record.mate_start, end, bits >> 6 & 1)
+            else:
+                self._keep(FORWARD_MATE, record.contig, record.start, end, False)
+        return True
 
     def alignments(
         self,
@@ -168,54 +206,18 @@ class Sieve:
         rows: cython.Py_ssize_t = self._start(
             contigs, flag, contig, start, mapq, span, same_contig, mate_start, mate_mapq
         )
+        record = cython.declare(Alignment)  # noqa: F821
         i: cython.Py_ssize_t
         bad: cython.Py_ssize_t = -1
         with cython.nogil:
             for i in range(rows):
-                bits: int64_t = flag[i]
-                end: int64_t = start[i] + span[i]
-                reverse: cython.int = bits >> 4 & 1
-                if bits & 0x1:
-                    self.counts[FIRST] += bits >> 6 & 1
-                    self.counts[LAST] += bits >> 7 & 1
-                if not (0 <= bits <= 0xFFFF and 0 <= mapq[i] <= 255 and contig[i] >= -1):
+                record.flag, record.mapq, record.span = flag[i], mapq[i], span[i]
+                record.contig, record.start = contig[i], start[i]
+                record.same_contig, record.mate_start = same_contig[i] != 0, mate_start[i]
+                record.mate_mapq = mate_mapq[i]
+                if not self.alignment(cython.address(record)):
                     bad = i
                     break
-                if self.first_mates and bits & 0xC1 == 0x81:
-                    continue
-                if bits & 0x4 or contig[i] == -1 or start[i] == -1 or span[i] == 0:
-                    self.counts[UNMAPPED] += 1
-                elif not self._valid(contig[i], start[i], end):
-                    bad = i
-                    break
-                elif bits & 0x100:
-                    self.counts[SECONDARY] += 1
-                elif bits & 0x800:
-                    self.counts[SUPPLEMENTARY] += 1
-                elif bits & 0x200:
-                    self.counts[FAILED] += 1
-                elif bits & 0x1 and (
-                    bits & 0xA != 0x2
-                    or reverse == bits >> 5 & 1
-                    or not same_contig[i]
-                    or mate_start[i] < 0
-                ):
-                    self.counts[IMPROPER] += 1
-                elif self.first_mates or not bits & 0x1:
-                    if mapq[i] < self.min_mapq:
-                        self.counts[LOW_MAPQ] += 1
-                    else:
-                        self._measure(span[i])
-                        self._keep(reverse, contig[i], start[i], end, reverse)
-                else:
-                    if mapq[i] >= self.min_mapq:
-                        self._measure(span[i])
-                    if min(mapq[i], mate_mapq[i]) < self.min_mapq:
-                        self.counts[LOW_MAPQ if reverse else LOW_MATE] += 1
-                    elif reverse:  # It alone knows both 5' ends. Aligners disagree on TLEN.
-                        self._keep_pair(contig[i], mate_start[i], end, bits >> 6 & 1)
-                    else:
-                        self._keep(FORWARD_MATE, contig[i], start[i], end, False)
         return bad
 
     def reads(

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pics_tools.errors import DataError
-from pics_tools.formats._kernels.bgzf_blocks import inflate, whole_blocks
+from pics_tools.formats._kernels.bgzf_blocks import Inflater, whole_blocks
 from pics_tools.formats.streams import Input, damaged, is_bgzf, lacks_marker, truncated
 
 BGZF_HEADER = 18
@@ -72,15 +72,17 @@ class Batch:
 
     def __init__(self, room: int) -> None:
         self.packed = np.empty(room + BGZF_MAX, np.uint8)
-        self._inflated = np.empty(room + BGZF_MAX, np.uint8)
+        self.buffer = np.empty(room + BGZF_MAX, np.uint8)
         self.packed_size = self.size = 0
 
-    def inflate(self, name: str) -> Bytes:
-        packed, out = self.packed[: self.packed_size], self._inflated[: self.size]
-        functions = libdeflate()
-        if not (inflate(packed, out, *functions) if functions else _inflate_with_isal(packed, out)):
+    def inflater(self) -> Inflater:
+        return Inflater(self.packed[: self.packed_size], *libdeflate())
+
+    def inflate(self, name: str) -> bytes:
+        packed, out = self.packed[: self.packed_size], self.buffer
+        if not (self.inflater().inflate(out) if libdeflate() else _inflate_with_isal(packed, out)):
             raise damaged(name, "a compressed block is invalid or fails its checksum")
-        return out
+        return out[: self.size].tobytes()
 
 
 AnyBatch = TypeVar("AnyBatch", bound=Batch)
@@ -92,7 +94,7 @@ def first_block(raw: Input) -> bytes:
     batch.packed[: len(start)] = start
     batch.packed_size, batch.size = whole_blocks(start, 0)
     try:
-        return batch.inflate(raw.name).tobytes() if batch.size else b""
+        return batch.inflate(raw.name) if batch.size else b""
     except DataError:
         return b""
 
