@@ -24,6 +24,7 @@ KEEP_ALL = {
 COMPUTED = {
     "score": {"bed_score", "expected", "enrichment", "neg_log10_p", "score"},
     "fdr": {"swap_fdr", "fdr", "neg_log10_q"},
+    "motif": {"mu", "se_mu"},
 }
 
 
@@ -238,6 +239,26 @@ def test_old_tables_make_a_report(table, output_of):
     page = output_of("report", table, "--regions", regions, *track_for(table)).read_text()
     best = max(rows(table), key=lambda row: float(row["score"]))
     assert f"{best['chrom']}:{round(float(best['mu'])):,}" in page
+
+
+@each("*/*.fdr.tsv")
+def test_the_sequence_step_keeps_every_row_column_and_header_line(table, output_of):
+    new = output_of("motif", table, "--genome", TEST_DATA / "genome.fa.gz")
+    assert_header_kept(table, new, "motif")
+    assert_cells_kept(rows(table), rows(new), COMPUTED["motif"])
+
+
+@each("*/*.fdr.tsv")
+def test_old_events_are_all_counted(table, output_of, tmp_path):
+    sites = tmp_path / "sites.bed"
+    matrix = output_of("count", table, "--reads", reads_for(table)[0], "--sites", sites)
+    spans = [line.split("\t")[:3] for line in sites.read_text().splitlines()]
+    for row in rows(table):
+        mu = float(row["mu"])
+        assert any(c == row["chrom"] and int(a) - 1 <= mu <= int(b) for c, a, b in spans)
+    counts = [int(line.split("\t")[-1]) for line in matrix.read_text().splitlines()[1:]]
+    assert len(counts) == len(spans)
+    assert min(counts) > 0
 
 
 @each("options.txt")
