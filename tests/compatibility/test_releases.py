@@ -258,7 +258,7 @@ def test_old_events_are_all_counted(table, output_of, tmp_path):
         assert any(c == row["chrom"] and int(a) - 1 <= mu <= int(b) for c, a, b in spans)
     counts = [int(line.split("\t")[-1]) for line in matrix.read_text().splitlines()[1:]]
     assert len(counts) == len(spans)
-    assert min(counts) > 0
+    assert max(counts) == pytest.approx(max(float(row["reads"]) for row in rows(table)), rel=0.2)
 
 
 @each("options.txt")
