@@ -81,7 +81,7 @@ class IndexedFasta:
             try:
                 data = os.pread(self.file, min(size, _LONGEST_BLOCK), packed[i])
                 text = isal_zlib.decompress(data, _GZIP_WINDOW, _LONGEST_BLOCK)
-            except (isal_zlib.error, OSError) as error:
+            except (isal_zlib.error, OSError) as error:  # type: ignore[misc]
                 raise StaleIndex from error
             if not final and len(text) != unpacked[i + 1] - unpacked[i]:
                 raise StaleIndex

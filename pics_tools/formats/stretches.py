@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pics_tools.contigs import plain_name as plain_name
+from pics_tools.contigs import plain_name
 from pics_tools.formats.fasta import FastaParser
 from pics_tools.genome import Ints
 

@@ -33,8 +33,9 @@ _LEAD = 4.0
 _LEAST_EVIDENCE = 3.0
 _LEAST_EVIDENCE_IF_KNOWN = 5.0
 _LEAST_SITES = 3
-_SEEDS = 8
-_FINALISTS = 2
+# Fewer events leave time for more seeds, and need them.
+_SEEDS_TIMES_EVENTS, _LEAST_SEEDS, _MOST_SEEDS = 6000, 10, 24
+_SEEDS_A_FINALIST = 5
 _TRIAL_ROUNDS = 4
 _FINAL_ROUNDS = 15
 _SAME_MOTIF = 0.7
@@ -73,6 +74,7 @@ def _erased(around: Surroundings, motif: Motif) -> Surroundings:
 class _Search:
     def __init__(self, around: Surroundings, known: Mapping[str, Floats], threads: int) -> None:
         self.around, self.known, self.threads = around, known, threads
+        self.seeds = min(max(_SEEDS_TIMES_EVENTS // max(len(around), 1), _LEAST_SEEDS), _MOST_SEEDS)
         shifts = () if known else (0, *SHIFTS)
         tallies = in_parallel(lambda shift: tally(around, shift), shifts, threads)
         self.tallies = dict(zip(shifts, tallies, strict=True))
@@ -82,17 +84,17 @@ class _Search:
         if self.known:
             return [Motif.starting_at(matrix, around, name) for name, matrix in self.known.items()]
         others = [self.tallies[control] for control in controls]
-        seeds = best_seeds(self.tallies[shift], others, around.composition, _SEEDS)
+        seeds = best_seeds(self.tallies[shift], others, around.composition, self.seeds)
         return [Motif.starting_at(seed, around) for seed in seeds]
 
     def best(self, shift: int, found: list[Motif]) -> Motif | None:
         """The motif with the most evidence at `shift` that is unlike those found before."""
         controls = [other for other in SHIFTS if other != shift]
 
-        def best_after(rounds: int, motifs: list[Motif]) -> list[Motif]:
+        def best_after(rounds: int, sizes: tuple[int, ...], motifs: list[Motif]) -> list[Motif]:
             def fit(motif: Motif) -> Motif:
                 fitted = refine(self.around, motif, shift, rounds)
-                return judged(self.around, fitted, shift, controls)
+                return judged(self.around, fitted, shift, controls, sizes)
 
             fresh = [
                 motif
@@ -102,8 +104,10 @@ class _Search:
             ]
             return sorted(fresh, key=lambda motif: -motif.evidence)
 
-        finalists = best_after(_TRIAL_ROUNDS, self._starts(shift, controls))[:_FINALISTS]
-        return next(iter(best_after(_FINAL_ROUNDS, finalists)), None)
+        finalists = best_after(_TRIAL_ROUNDS, (7,), self._starts(shift, controls))[
+            : self.seeds // _SEEDS_A_FINALIST
+        ]
+        return next(iter(best_after(_FINAL_ROUNDS, (6, 8, 12), finalists)), None)
 
 
 def discover(

@@ -17,16 +17,20 @@ from pics_tools.model.sequence.refining import MOST_OFFSET, SPREADS, offset_step
 from pics_tools.model.sequence.surroundings import REACH
 
 LEAST_TWIN_GAP = 30
-# Twins closer than this many spreads cannot be told from one site between them.
-_LEAST_TWIN_SPREADS = 5
 # Events of like strength share their shares, as weak events have fewer matches.
 _EVENTS_A_CLASS = 400
 _MOST_CLASSES = 10
-# Imagined events: with no match, at each motif, with an idle twin, and with both twins bound.
-_PRIOR_EVENTS = {"none": 1.0, "motif": 0.5, "idle": 2.0, "both": 0.25}
+# Imagined events of a class, with no match and at each motif.
+_PRIOR_NONE, _PRIOR_AT_MOTIF = 1.0, 0.5
+# Imagined events at a motif: all of them, those with an idle twin, and those with both bound.
+_PRIOR_BOUND, _PRIOR_IDLE, _PRIOR_BOTH = 30.0, 1.0, 0.2
 _SE_FACTORS = np.geomspace(0.8, 3, 15)
-_ROUNDS = 24
-_MOST_RESIDUALS = 3000
+# A t4 fits normal errors best when it is this much wider. The prior on the factor is log-normal.
+_USUAL_FACTOR, _FACTOR_LOG_SD = 1.2, 0.25
+_NARROW = 3.0
+_ROUNDS = 9
+_ROUNDS_A_SPREAD = 3
+_MOST_RESIDUALS = 2000
 
 
 def t4_density(residual: Floats, scale: Floats) -> Floats:
@@ -94,7 +98,9 @@ class PositionalPrior:
     shares: Floats  # by class of strength, and motif
     idle: Floats  # by motif: of the events at it, those with an idle twin
     both: Floats
-    se_factor: float = 1.0  # by which the reads miss the matches, against their standard error
+    se_factor: float = (
+        _USUAL_FACTOR  # by which the reads miss the matches, against their standard error
+    )
 
     @classmethod
     def first(cls, evidence: Evidence, offset: Floats, spread: Floats) -> PositionalPrior:
@@ -124,15 +130,19 @@ class PositionalPrior:
         # Two piles are fitted as one at their weighted mean; a weight under a fifth is idle.
         between = site[twins[0]] + np.linspace(0.2, 0.8, 9)[:, None] * gap
         as_one = 2 * t4_density(between, scale[twins[0]]).mean(axis=0)
-        as_one *= np.abs(gap) >= _LEAST_TWIN_SPREADS * self.spread[motif]
         none = 1 - self.shares.sum(axis=1)[evidence.strength_class]
         idle, both = self.idle[motif] * pair, self.both[motif] * pair
         return Weights(none, alone, idle * reads[twins], both * as_one)
 
 
-def _posterior(weights: Weights, evidence: Evidence) -> Weights:
+def _likelihood(weights: Weights, evidence: Evidence) -> Floats:
     total = weights.none + evidence.by_event(weights.of_matches(evidence))
     total[evidence.twin_event] += weights.both
+    return total
+
+
+def _posterior(weights: Weights, evidence: Evidence) -> Weights:
+    total = _likelihood(weights, evidence)
     of_twins = total[evidence.twin_event]
     return Weights(
         weights.none / total,
@@ -148,12 +158,12 @@ def _with_shares(prior: PositionalPrior, evidence: Evidence, found: Weights) -> 
     bound[evidence.twins[0]] += found.both
     cell = evidence.strength_class[matches.event] * motifs + matches.motif
     events = totals(cell, bound, classes * motifs).reshape(classes, motifs)
-    events = events + _PRIOR_EVENTS["motif"]
-    none = totals(evidence.strength_class, found.none, classes) + _PRIOR_EVENTS["none"]
+    events = events + _PRIOR_AT_MOTIF
+    none = totals(evidence.strength_class, found.none, classes) + _PRIOR_NONE
     motif = matches.motif[evidence.twins[0]]
-    idle = totals(motif, found.beside_idle.sum(axis=0), motifs) + _PRIOR_EVENTS["idle"]
-    both = totals(motif, found.both, motifs) + _PRIOR_EVENTS["both"]
-    total = events.sum(axis=0) + _PRIOR_EVENTS["idle"] + _PRIOR_EVENTS["both"]
+    idle = totals(motif, found.beside_idle.sum(axis=0), motifs) + _PRIOR_IDLE
+    both = totals(motif, found.both, motifs) + _PRIOR_BOTH
+    total = events.sum(axis=0) + _PRIOR_BOUND
     shares = events / (events.sum(axis=1) + none)[:, None]
     return replace(prior, shares=shares, idle=idle / total, both=both / total)
 
@@ -180,6 +190,7 @@ def _with_spreads(prior: PositionalPrior, evidence: Evidence, bound: Floats) -> 
             fit[motif, i] = np.log(t4_density(residual, scale)) @ bound[rows]
     by_factor = np.logaddexp.reduce(fit, axis=2)
     log_factor = by_factor.sum(axis=0)
+    log_factor -= (np.log(_SE_FACTORS / _USUAL_FACTOR) / _FACTOR_LOG_SD) ** 2 / 2
     factor = np.exp(log_factor - np.logaddexp.reduce(log_factor))
     spread = factor @ np.exp(fit - by_factor[..., None])
     return replace(
@@ -189,12 +200,19 @@ def _with_spreads(prior: PositionalPrior, evidence: Evidence, bound: Floats) -> 
     )
 
 
-def learn_prior(evidence: Evidence, offset: Floats, spread: Floats) -> PositionalPrior:
-    prior = PositionalPrior.first(evidence, offset, spread)
-    for done in range(_ROUNDS):
+def _improved(prior: PositionalPrior, evidence: Evidence, rounds: int) -> PositionalPrior:
+    for done in range(1, rounds + 1):
         found = _posterior(prior.weights(evidence), evidence)
         bound = found.of_matches(evidence)
         prior = _with_offsets(_with_shares(prior, evidence, found), evidence, bound)
-        if done % 4 == 1:
+        if done % _ROUNDS_A_SPREAD == 0:
             prior = _with_spreads(prior, evidence, bound)
     return prior
+
+
+def learn_prior(evidence: Evidence, offset: Floats, spread: Floats) -> PositionalPrior:
+    """Start from the search's spread and from a narrow one: double piles pass for a wide spread."""
+    starts = (PositionalPrior.first(evidence, offset, s) for s in (spread, 0 * spread + _NARROW))
+    tried = [_improved(start, evidence, _ROUNDS) for start in starts]
+    best = max(tried, key=lambda p: np.log(_likelihood(p.weights(evidence), evidence)).sum())
+    return _improved(best, evidence, _ROUNDS)

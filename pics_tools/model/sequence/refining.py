@@ -17,9 +17,8 @@ from pics_tools.model.sequence.surroundings import LEAST_RATIO, REACH, T4_SCALE,
 from pics_tools.model.sequence.weight_matrix import (
     PRIOR_SITES,
     informative_span,
-    log_marginal,
-    log_marginal_of_any,
     normalised,
+    spelled,
 )
 
 FIRST_SPREAD = 12.0
@@ -27,6 +26,7 @@ SPREADS = np.geomspace(1, 50, 18)
 MOST_OFFSET = 50.0
 _FIRST_SHARE = 0.3
 _MOST_SHARE = 0.98
+_ODDS = np.geomspace(0.02, 20, 7)  # that an event has a match
 # The width can grow by this much on each side in one round.
 _MARGIN = 6
 # A window with less of the site's likelihood on known bases tells nothing.
@@ -98,7 +98,7 @@ def _weigh(
 ) -> tuple[_Sums, Floats]:
     sums, counts = np.zeros((len(_Sums._fields), len(around))), np.zeros((len(around), span, 4))
     centre, scale = around.centre + shift, residual_scale(around.se, motif.spread)
-    scanner = Scanner(around.bases, around.inverse, len(motif.prior))
+    scanner = Scanner(around.bases, around.inverse, matrices.shape[1])
     scanner.weigh(matrices, centre, scale, motif.offset, REACH, LEAST_RATIO, sums, counts)
     return _Sums(*sums), counts
 
@@ -144,23 +144,35 @@ def refine(around: Surroundings, motif: Motif, shift: int, rounds: int) -> Motif
     return motif
 
 
-def judged(around: Surroundings, motif: Motif, shift: int, controls: Sequence[int]) -> Motif:
-    """Add the evidence: the log-likelihood ratio of picking each site among its shifted windows.
+def picking_gain(
+    around: Surroundings, motif: Motif, matrix: Floats, shift: int, controls: Sequence[int]
+) -> float:
+    """The log-likelihood ratio of telling each event's window at `shift` from its controls.
 
     It needs no background to be right, as a motif that is common everywhere picks at chance.
-    The price of having learned the matrix is taken off.
     """
-    matrices = motif.matrix[None]
-    sums = [_weigh(around, motif, matrices, at)[0] for at in (shift, *controls)]
+    sums = [_weigh(around, motif, matrix[None], at)[0] for at in (shift, *controls)]
     known = np.array([window.known > _LEAST_KNOWN for window in sums])
-    likelihood = np.array([1 - motif.share + motif.share * window.ratio() for window in sums])
-    usable = known[0]
-    mean = (likelihood * known).sum(axis=0)[usable] / known.sum(axis=0)[usable]
-    gain = float(np.log(likelihood[0, usable] / mean).sum())
-    counts = motif.own.sum(axis=0)
-    if motif.name is None:
-        marginal = log_marginal_of_any(counts, around.composition)
-    else:
-        marginal = log_marginal(counts, motif.prior)
-    occam_penalty = float((counts * np.log(motif.matrix)).sum() - marginal.sum())
-    return replace(motif, evidence=gain - occam_penalty)
+    ratio = np.array([window.ratio() for window in sums])[:, known[0]]
+    mean = (ratio * known[:, known[0]]).sum(axis=0) / known[:, known[0]].sum(axis=0)
+    odds = _ODDS[:, None]
+    return float(np.log((1 + odds * ratio[0]) / (1 + odds * mean)).sum(axis=1).max())
+
+
+def judged(
+    around: Surroundings, motif: Motif, shift: int, controls: Sequence[int], sizes: Sequence[int]
+) -> Motif:
+    """Add the evidence: the picking gain, less the nats that it takes to spell the motif.
+
+    A fitted matrix would gain from its own noise, so a consensus of one of `sizes` letters stands
+    in for it. A known matrix is taken as it was given, for free.
+    """
+    if motif.name is not None:
+        gain = picking_gain(around, motif, normalised(motif.prior), shift, controls)
+        return replace(motif, evidence=gain)
+    evidence = -np.inf
+    for size in sorted({min(size, len(motif.prior)) for size in sizes}):
+        matrix, kept, cost = spelled(motif.matrix, around.composition, size)
+        moved = replace(motif, offset=motif.offset - (kept.start + kept.stop - len(matrix)) / 2)
+        evidence = max(evidence, picking_gain(around, moved, matrix[kept], shift, controls) - cost)
+    return replace(motif, evidence=evidence)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
-from scipy.special import gammaln
 
 from pics_tools.genome import Floats
 
@@ -15,13 +16,15 @@ PRIOR_SITES = 1.5
 _LEAST_INFORMATION = 0.04
 # By the sum of 1, 2, 4 and 8 for A, C, G and T.
 _IUPAC = "NACMGRSVTWYHKDBN"
-# Dirichlet priors for the kinds of position that motifs have, and how common each kind is.
-_ONE_BASE = 0.25 + 8 * np.eye(4)
-_TWO_BASES = 0.4 + 3.5 * np.array(
-    [np.eye(4)[[a, b]].sum(axis=0) for a in range(4) for b in range(a)]
+_log_gamma = np.vectorize(math.lgamma, otypes=[float])
+# The letters of a consensus: one base or either of two, then N. A cost is -log of its frequency.
+_LETTERS = np.array(
+    [0.02 + 0.92 * np.eye(4)[base] for base in range(4)]
+    + [0.03 + 0.44 * np.eye(4)[[a, b]].sum(axis=0) for a in range(4) for b in range(a)]
 )
-_INDIFFERENT_SITES = 40
-_LOG_KINDS = np.log([0.4 / 4] * 4 + [0.2 / 6] * 6 + [0.2, 0.2])
+_LETTER_COSTS = -np.log([0.65 / 4] * 4 + [0.2 / 6] * 6 + [0.15])
+# A costlier letter is chosen if it pays for itself within this many sites.
+_SITES_A_LETTER = 15
 
 
 def normalised(counts: Floats) -> Floats:
@@ -44,23 +47,30 @@ def usable_part(matrix: Floats) -> Floats:
     return matrix if information.max() > _LEAST_INFORMATION else matrix[:0]
 
 
-def log_marginal(counts: Floats, prior: Floats) -> Floats:
-    """By position, the log-chance of the bases if their frequencies follow a Dirichlet prior."""
-    gained = (gammaln(counts + prior) - gammaln(prior)).sum(axis=-1)
-    weight = prior.sum(axis=-1)
-    return gained - gammaln(counts.sum(axis=-1) + weight) + gammaln(weight)
+def spelled(matrix: Floats, composition: Floats, letters: int) -> tuple[Floats, slice, float]:
+    """Round the most informative positions to a letter each, and the rest to N.
 
-
-def log_marginal_of_any(counts: Floats, composition: Floats) -> Floats:
-    """The same where a position may want one base, either of two, anything, or nothing at all."""
-    priors = np.vstack([_ONE_BASE, _TWO_BASES, np.ones(4), _INDIFFERENT_SITES * composition])
-    return np.logaddexp.reduce(log_marginal(counts, priors[:, None]) + _LOG_KINDS[:, None])
+    Returns that matrix, its part without flanking N, and the nats that it takes to name it.
+    """
+    kinds = np.vstack([_LETTERS, composition])
+    gain = matrix @ np.log(kinds / composition).T - _LETTER_COSTS / _SITES_A_LETTER
+    kind = np.full(len(matrix), len(_LETTERS))
+    best = np.argsort(-gain.max(axis=1), kind="stable")[:letters]
+    kind[best] = gain[best].argmax(axis=1)
+    named = np.flatnonzero(kind < len(_LETTERS))
+    kept = slice(named[0], named[-1] + 1) if len(named) else slice(0, len(matrix))
+    # A spacer is named by its length, which is no more than a letter to say.
+    spacer_goes_on = np.diff(kind[kept], prepend=-1) == 0
+    spacer_goes_on &= kind[kept] == len(_LETTERS)
+    return kinds[kind], kept, float(np.where(spacer_goes_on, 0.3, _LETTER_COSTS[kind[kept]]).sum())
 
 
 def informative_span(counts: Floats, composition: Floats) -> slice:
     """The run of positions with the highest Bayes factor against the composition."""
-    evidence = log_marginal_of_any(counts, composition)
-    evidence -= counts @ np.log(composition) + _LEAST_INFORMATION * counts.sum(axis=1)
+    prior, sites = PRIOR_SITES * composition, counts.sum(axis=1)
+    evidence = (_log_gamma(counts + prior) - _log_gamma(prior)).sum(axis=1)
+    evidence -= _log_gamma(sites + PRIOR_SITES) - math.lgamma(PRIOR_SITES)
+    evidence -= counts @ np.log(composition) + _LEAST_INFORMATION * sites
     # An uninformative position inside a motif, as in a dimer's spacer, costs little.
     total = np.concatenate([[0], np.cumsum(np.maximum(evidence, -1))])
     start, stop = np.indices((len(total), len(total)))
