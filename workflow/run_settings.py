@@ -12,23 +12,31 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from pics_tools.cli import call, mappability
+from pics_tools.cli._common import Number
 from pics_tools.errors import DataError
 
-_FILES = ("samples", "genome", "mappability", "exclude", "motifs")
-_KEYS = (*_FILES, "read_length", "options", "outdir")
+_FILES = ("samples", "genome", "motif_genome", "mappability", "exclude", "motifs")
+_KEYS = (*_FILES, "read_length", "options", "normalise", "max_padj", "outdir")
+NORMALISATIONS = ("background", "sites")
 # Snakemake has to know of these, or it would not see them change.
-_SET_BY_WORKFLOW = ("control", "output", "outdir", "threads", "mappability", "exclude", "motifs")
+_SET_BY_WORKFLOW = (
+    *("control", "output", "outdir", "threads", "title"),
+    *("mappability", "exclude", "motifs", "replicate_names"),
+)
 
 
 @dataclass
 class Settings:
     samples: str
     genome: str | None
+    motif_genome: str | None
     mappability: str | None
     exclude: str | None
     motifs: str | None
     read_length: int | None
     options: list[str]
+    normalise: str
+    max_padj: float
     outdir: str
 
 
@@ -82,11 +90,21 @@ def parse_options(text: str) -> list[str]:
         if given.chip != parser.get_default("chip"):
             _refuse(f"{given.chip[0]!r} belongs to no option of pics-call; remove it")
         for name in _SET_BY_WORKFLOW:
-            if getattr(given, name) != parser.get_default(name):
-                _refuse(f"the workflow sets --{name} itself; use its column or setting")
+            if getattr(given, name, None) != parser.get_default(name):
+                option = name.replace("_", "-")
+                _refuse(f"the workflow sets --{option} itself; use its column or setting")
+        if getattr(given, "genome", None):
+            _refuse("the workflow sets --genome itself; use the setting motif_genome")
     except (DataError, ValueError) as error:
         raise DataError(f"options {text!r}: {error}") from error
     return words
+
+
+def _parse_max_padj(text: str) -> float:
+    try:
+        return Number(float, 0, 1)(text)
+    except argparse.ArgumentTypeError as error:
+        raise DataError(f"max_padj: {error}") from error
 
 
 def read_settings(config: Mapping[str, Any]) -> Settings:
@@ -101,14 +119,19 @@ def read_settings(config: Mapping[str, Any]) -> Settings:
         raise DataError("no sample sheet; name it with --config samples=FILE")
     if "genome" in text and "mappability" in text:
         raise DataError("genome and mappability are both set; keep the one to take the track from")
+    if (normalise := text.get("normalise", NORMALISATIONS[0])) not in NORMALISATIONS:
+        raise DataError(f"normalise: {normalise!r} is not {' or '.join(NORMALISATIONS)}")
     files = {key: existing_file(text[key], key) for key in _FILES if key in text}
     return Settings(
         samples=files["samples"],
         genome=files.get("genome"),
+        motif_genome=files.get("motif_genome"),
         mappability=files.get("mappability"),
         exclude=files.get("exclude"),
         motifs=files.get("motifs"),
         read_length=parse_read_length(text["read_length"]) if "read_length" in text else None,
         options=parse_options(text.get("options", "")),
+        normalise=normalise,
+        max_padj=_parse_max_padj(text.get("max_padj", "0.05")),
         outdir=_as_argument(Path(os.path.expanduser(text.get("outdir", "results")))),
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import difflib
+import logging
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -15,10 +16,17 @@ from run_settings import Settings, existing_file, parse_options, parse_read_leng
 from pics_tools.errors import DataError
 from pics_tools.formats.streams import text_blocks
 
+log = logging.getLogger(__name__)
+
 REQUIRED = ("sample", "chip", "control")
-OPTIONAL = ("read_length", "motifs", "options")
+_OVERRIDES = ("read_length", "motifs", "options")
+_DESIGN = ("replicate", "condition")
+OPTIONAL = (*_OVERRIDES, *_DESIGN)
 _DELIMITERS = "\t,;| "
-_ABSENT = ("", "-", ".", "na", "n/a", "#n/a", "nan", "none", "null")
+_NOT_AVAILABLE = ("", ".", "na", "n/a", "#n/a", "nan")
+_ABSENT = (*_NOT_AVAILABLE, "-", "none", "null")
+# A treatment of "none" and a "null" mutant are conditions.
+_ABSENT_BY_COLUMN = {"sample": (), "condition": (*_NOT_AVAILABLE, "-")}
 _MAX_FOLDER_BYTES = 200
 
 Row = dict[str, str]
@@ -33,6 +41,10 @@ class Sample:
     options: list[str]
     chip: list[str] = field(default_factory=list)
     control: list[str] = field(default_factory=list)
+    condition: str = ""
+    series: str = ""  # its name in the sheet, if that stands for several conditions
+    replicates: list[str] = field(default_factory=list)  # of each chip file; "" for none
+    own_controls: list[list[str]] = field(default_factory=list)  # those on each chip file's rows
 
 
 def folder_name(name: str) -> str:
@@ -71,10 +83,17 @@ def _check_columns(columns: list[str], where: str) -> None:
         if name in known and columns.count(name) > 1:
             raise DataError(f"{where}: two columns are named {name}; to pool files, add rows")
         if name not in known and (close := difflib.get_close_matches(name, known, 1, 0.85)):
-            raise DataError(
-                f"{where}: the column {name!r} would be ignored; name it {close[0]}, "
-                "or something less like it"
-            )
+            remedy = f"name it {close[0]}, or something less like it"
+            # Sheets from before these columns existed may have notes under such a title.
+            if close[0] not in _DESIGN:
+                raise DataError(f"{where}: the column {name!r} would be ignored; {remedy}")
+            log.warning("warning: %s: the column %r is ignored; %s", where, name, remedy)
+
+
+def _replicate(cell: str) -> str:
+    """1, 01 and 1.0 are one label, or lanes would pass for replicates."""
+    text = unicodedata.normalize("NFKC", cell)
+    return number[1] if (number := re.fullmatch(r"0*([0-9]+)([.,]0+)?", text)) else text
 
 
 def _rows(path: str) -> Iterator[tuple[int, Row]]:
@@ -98,21 +117,47 @@ def _rows(path: str) -> Iterator[tuple[int, Row]]:
         if any(cells) and [_column(cell) for cell in cells] != columns:
             row = dict.fromkeys((*REQUIRED, *OPTIONAL), "")
             for name, cell in zip(columns, cells, strict=False):
-                row[name] = "" if name != "sample" and cell.lower() in _ABSENT else cell
+                absent = cell.lower() in _ABSENT_BY_COLUMN.get(name, _ABSENT)
+                row[name] = "" if absent else cell
+            for name in ("sample", "condition"):
+                row[name] = unicodedata.normalize("NFC", row[name])
+            row["replicate"] = _replicate(row["replicate"])
             yield number, row
 
 
-def _sample(row: Row, line: int, base: Path) -> Sample:
-    name = unicodedata.normalize("NFC", row["sample"])
-    if not 0 < len(folder_name(name).encode()) <= _MAX_FOLDER_BYTES:
+def _check_name(name: str, role: str, most_bytes: int) -> None:
+    if not 0 < len(folder_name(name).encode()) <= most_bytes:
         raise DataError(
-            f"the sample name {name!r} cannot name a folder; give one with a letter or digit, "
-            f"of at most {_MAX_FOLDER_BYTES} bytes"
+            f"the {role} {name!r} cannot name a folder; give one with a letter or digit, "
+            f"of at most {most_bytes} bytes"
         )
+
+
+def _conditions_by_name(rows: list[Row]) -> dict[str, set[str]]:
+    conditions: dict[str, set[str]] = {row["sample"]: set() for row in rows}
+    for row in rows:
+        if row["condition"]:
+            conditions[row["sample"]].add(row["condition"])
+    return conditions
+
+
+def _sample(row: Row, line: int, base: Path, conditions: set[str]) -> Sample:
+    """`conditions` are those of all rows of this name. Each is called as a sample of its own."""
+    name, series = row["sample"], ""
+    _check_name(name, "sample name", _MAX_FOLDER_BYTES)
+    if row["condition"]:
+        # Two of them name one file.
+        _check_name(row["condition"], "condition", _MAX_FOLDER_BYTES // 2)
+    if len(conditions) > 1:
+        if not row["condition"]:
+            raise DataError(f"other rows of {name!r} have several conditions; give this row one")
+        name, series = f"{name} {row['condition']}", name
+        _check_name(name, "sample name", _MAX_FOLDER_BYTES)
     if not row["chip"]:
         raise DataError(
             f"the sample {name!r} has no chip file; name one, and separate cells as the header does"
         )
+    control = [existing_file(row["control"], "control", base)] if row["control"] else []
     return Sample(
         name,
         line,
@@ -120,7 +165,11 @@ def _sample(row: Row, line: int, base: Path) -> Sample:
         motifs=existing_file(row["motifs"], "motifs", base) if row["motifs"] else None,
         options=parse_options(row["options"]),
         chip=[existing_file(row["chip"], "chip", base)],
-        control=[existing_file(row["control"], "control", base)] if row["control"] else [],
+        control=control,
+        condition=row["condition"] or next(iter(conditions), ""),
+        series=series,
+        replicates=[row["replicate"]],
+        own_controls=[control.copy()],
     )
 
 
@@ -129,12 +178,13 @@ def _among(path: str, paths: list[str]) -> bool:
 
 
 def _pool(sample: Sample, more: Sample) -> None:
-    if sample.name != more.name:
+    """Add `more`, which is one row."""
+    if (sample.name, sample.series) != (more.name, more.series):
         raise DataError(
             f"{more.name!r} and {sample.name!r} (line {sample.line}) would share a folder; "
             "rename one, or spell both alike to pool them"
         )
-    for column in OPTIONAL:
+    for column in _OVERRIDES:
         first, later = getattr(sample, column), getattr(more, column)
         if first and later and first != later:
             raise DataError(
@@ -142,11 +192,22 @@ def _pool(sample: Sample, more: Sample) -> None:
                 "pooled, so make them agree or rename one"
             )
         setattr(sample, column, first or later)
-    chip = [path for path in more.chip if not _among(path, sample.chip)]
+    if bool(more.replicates[0]) != bool(sample.replicates[0]):
+        raise DataError(
+            f"only some rows of {sample.name!r} have a replicate; give all one, or none"
+        )
     control = [path for path in more.control if not _among(path, sample.control)]
-    if not chip and not control:
+    earlier = next((i for i, path in enumerate(sample.chip) if _among(path, more.chip)), None)
+    if earlier is None:
+        sample.chip += more.chip
+        sample.replicates += more.replicates
+        sample.own_controls += more.own_controls
+    elif sample.replicates[earlier] != more.replicates[0]:
+        raise DataError(f"{more.chip[0]!r} is in two replicates of {sample.name!r}; correct one")
+    elif not control:
         raise DataError(f"the row repeats files of {sample.name!r}; remove or correct it")
-    sample.chip += chip
+    else:
+        sample.own_controls[earlier] += control
     sample.control += control
 
 
@@ -154,6 +215,13 @@ def _complete(sample: Sample, settings: Settings) -> None:
     sample.read_length = sample.read_length or settings.read_length
     sample.motifs = sample.motifs or settings.motifs
     sample.options = [*settings.options, *sample.options]
+    if "--paired-controls" in sample.options:
+        if any(len(controls) != 1 for controls in sample.own_controls):
+            raise DataError(
+                f"{settings.samples}, line {sample.line}: --paired-controls needs exactly one "
+                f"control for each chip file of {sample.name!r}; correct its rows"
+            )
+        sample.control = [path for (path,) in sample.own_controls]
     if settings.genome and not sample.read_length:
         raise DataError(
             f"{settings.samples}, line {sample.line}: the mappability of {sample.name!r} needs a "
@@ -170,9 +238,10 @@ def read_sheet(settings: Settings) -> dict[str, Sample]:
         rows = list(_rows(path))
     except csv.Error as error:
         raise DataError(f"{path} is not a table ({error}); save it as TSV or CSV") from error
+    conditions = _conditions_by_name([row for _, row in rows])
     for line, row in rows:
         try:
-            new = _sample(row, line, Path(path).parent)
+            new = _sample(row, line, Path(path).parent, conditions[row["sample"]])
             # Some file systems do not tell upper case from lower.
             sample = samples.setdefault(folder_name(new.name).casefold(), new)
             if sample is not new:
