@@ -11,6 +11,8 @@ from pics_tools.cli._common import check_paths, new_parser, run
 from pics_tools.errors import UsageError
 from pics_tools.settings import ReadSettings
 
+_TABLE_START = b"##kind="
+
 
 def build_parser() -> argparse.ArgumentParser:
     parser = new_parser(
@@ -67,6 +69,13 @@ def _check_libraries(paths: list[str], names: list[str]) -> None:
     real = [os.path.realpath(path) for path in paths]
     if repeated := [path for i, path in enumerate(paths) if real[i] in real[:i]]:
         raise UsageError(f"--reads has {repeated[0]} twice; give each library once")
+    for path in paths:
+        # Reopening /dev/fd/N would move its offset on some systems.
+        if not os.path.isfile(path) or path.startswith("/dev/"):
+            continue
+        with open(path, "rb") as file:
+            if file.read(len(_TABLE_START)) == _TABLE_START:
+                raise UsageError(f"{path} is a table, not reads; name the tables before --reads")
 
 
 def _count(args: argparse.Namespace) -> None:

@@ -21,6 +21,7 @@ from pics_tools.settings import DEFAULT_MIN_MAPQ, ReadSettings
 from pics_tools.tables.counts import Counts, Sites
 from pics_tools.tables.events import Events
 from pics_tools.tables.facts import Facts
+from pics_tools.tables.motifs import MotifEvents
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +64,7 @@ def _errors(events: Events) -> tuple[Floats, Floats]:
     Its reads cannot tell those apart, so the reads' own error decides.
     """
     se = np.maximum(np.where(np.isnan(events.se_mu), events.sigma_f, events.se_mu), _SMALLEST_ERROR)
-    return se, np.fmax(se, events.optional("reads_se_mu"))
+    return se, np.fmax(se, events.optional(MotifEvents.reads_se_mu))
 
 
 def join_tables(tables: Iterable[Events]) -> Sites:

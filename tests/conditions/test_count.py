@@ -200,6 +200,7 @@ def test_a_library_that_lacks_a_contig_with_sites_is_named(capfd):
         ("early.tsv --reads early.bed late.bedpe --names =a '=a", 2, "two columns"),
         ("early.tsv --reads early.bed --sites -", 2, "two outputs"),
         ("early.tsv --reads early.bed --sites early.bed", 2, "also an input"),
+        ("--reads early.bed early.tsv", 2, "name the tables before --reads"),
         ("early.bed --reads early.bed", 1, "not a table of events"),
         ("early.tsv --reads early.bed missing.bam", 1, "missing.bam"),
         ("scaffold.tsv --reads early.bed", 1, "no contig in common"),
