@@ -5,11 +5,13 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from pics_tools.cli import _options
+from pics_tools.cli import _motif_options, _options
 from pics_tools.cli._common import check_paths, new_parser, run
-from pics_tools.errors import UsageError
+from pics_tools.errors import DataError, UsageError
 from pics_tools.settings import (
     FdrSettings,
     FilterSettings,
@@ -21,6 +23,7 @@ from pics_tools.settings import (
 
 if TYPE_CHECKING:
     from pics_tools.steps.fit import FitInputs
+    from pics_tools.steps.motif import SequenceInputs
     from pics_tools.tables.events import Events
     from pics_tools.tables.regions import Regions
 
@@ -51,6 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="the sample's name in the report and in MultiQC (default: from the first ChIP file)",
     )
     _options.add_reads(parser)
+    _motif_options.add_motif(parser.add_argument_group("sequence"))
     _options.add_fdr(parser)
     _options.add_segment(parser)
     _options.add_fit(parser)
@@ -60,8 +64,20 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Events, Regions | None]:
-    """Return the events, and their regions if the report needs them."""
+@dataclass
+class _Inputs:
+    fit: FitInputs
+    sequence: SequenceInputs | None
+
+
+@dataclass
+class _Found:
+    events: Events
+    regions: Regions | None  # if the report needs them
+    fault: DataError | None = None  # to raise once the results are written
+
+
+def _find_events(args: argparse.Namespace, inputs: _Inputs) -> _Found:
     from pics_tools.steps.fdr import control_fdr
     from pics_tools.steps.filter import filter_events
     from pics_tools.steps.fit import fit
@@ -77,15 +93,24 @@ def _find_events(args: argparse.Namespace, inputs: FitInputs) -> tuple[Events, R
         args.threads,
     )
     kept = regions if args.outdir else None
-    events = fit(regions, _options.settings_from(args, FitSettings), inputs, args.threads)
+    events = fit(regions, _options.settings_from(args, FitSettings), inputs.fit, args.threads)
     del regions
     events = filter_events(events, _options.settings_from(args, FilterSettings)).kept()
     events = score(events, _options.settings_from(args, ScoreSettings))
     events = control_fdr(events, None, _options.settings_from(args, FdrSettings)).kept
-    return events, kept
+    if inputs.sequence is not None:
+        from pics_tools.steps.motif import place_on_motifs
+
+        try:
+            events = place_on_motifs(events, inputs.sequence, args.threads)
+        except DataError as error:
+            events.facts.warn("--genome could not be used, so the positions are the reads' own")
+            remedy = "The events were written without it, and pics-motif can add it"
+            return _Found(events, kept, DataError(f"{error}. {remedy}"))
+    return _Found(events, kept)
 
 
-def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: FitInputs) -> None:
+def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: _Inputs) -> None:
     from pics_tools.formats.folder import prepare_folder
     from pics_tools.report import Sources, read_motifs, sample_name
     from pics_tools.steps.call import discard_derived, log_ending, result_paths, write_derived
@@ -93,11 +118,12 @@ def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: FitI
 
     motifs = read_motifs(args.motifs) if args.motifs else None
     prepare_folder(args.outdir)
-    outputs = result_paths(args.outdir)
+    outputs = result_paths(args.outdir, with_motifs=bool(args.genome))
     check_paths(paths, [*outputs, args.output])
-    events, regions = _find_events(args, inputs)
+    found = _find_events(args, inputs)
+    events = found.events
     write_table(events, outputs[0])
-    discard_derived(args.outdir)
+    discard_derived(args.outdir, with_motifs=bool(args.genome))
     folder_name = os.path.basename(os.path.abspath(args.outdir))
     title = args.title or sample_name(args.chip[0], folder_name)
     try:
@@ -105,21 +131,33 @@ def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: FitI
             write_table(events, args.output)
     finally:
         # Also when the reader of -o has closed its pipe.
-        sources = Sources(events, title, regions, inputs.track, motifs)
+        sources = Sources(events, title, found.regions, inputs.fit.track, motifs)
         report = write_derived(args.outdir, sources, args.threads)
+    if found.fault:
+        raise found.fault
     log_ending(report, args.outdir, args.output)
 
 
-def _write_events(args: argparse.Namespace, inputs: FitInputs) -> None:
+def _write_events(args: argparse.Namespace, inputs: _Inputs) -> None:
     from pics_tools.tables.text import write_table
 
-    events, _ = _find_events(args, inputs)
-    write_table(events, args.output)
+    found = _find_events(args, inputs)
+    write_table(found.events, args.output)
+    if found.fault:
+        raise found.fault
     if not args.quiet:
         from pics_tools.report import Report, Sources
         from pics_tools.steps.call import log_ending
 
-        log_ending(Report(Sources(events, "")), None, args.output)
+        log_ending(Report(Sources(found.events, "")), None, args.output)
+
+
+def _open_sequence(args: argparse.Namespace) -> AbstractContextManager[SequenceInputs | None]:
+    if args.genome is None and args.pwm is None:
+        return nullcontext()
+    from pics_tools.steps.motif import open_sequence
+
+    return open_sequence(args.genome, args.pwm)
 
 
 def _call(args: argparse.Namespace) -> None:
@@ -129,15 +167,17 @@ def _call(args: argparse.Namespace) -> None:
         if getattr(args, option) and not args.outdir:
             raise UsageError(f"--{option} serves only the report; add --outdir, or leave it out")
     paths = [*_options.read_paths(args), args.mappability, args.profile, args.motifs]
+    paths += [args.genome, args.pwm]
     # With --outdir, -o may lie in a folder that is yet to be made.
     check_paths(paths, [] if args.outdir else [args.output])
     from pics_tools.steps.fit import read_fit_inputs
 
-    inputs = read_fit_inputs(_options.settings_from(args, FitSettings))
-    if args.outdir:
-        _fill_folder(args, paths, inputs)
-    else:
-        _write_events(args, inputs)
+    with _open_sequence(args) as sequence:
+        inputs = _Inputs(read_fit_inputs(_options.settings_from(args, FitSettings)), sequence)
+        if args.outdir:
+            _fill_folder(args, paths, inputs)
+        else:
+            _write_events(args, inputs)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

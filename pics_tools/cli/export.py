@@ -5,24 +5,26 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 
-from pics_tools.cli import _options
+from pics_tools.cli import _motif_options, _options
 from pics_tools.cli._common import check_paths, new_parser, run
+from pics_tools.errors import UsageError
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = new_parser(
         "pics-export",
-        "Write events as narrowPeak, BED or bigWig, for genome browsers and downstream tools.",
+        "Write events as narrowPeak, BED, bigWig or FASTA, for genome browsers and other tools.",
         "the track",
     )
     _options.add_table(parser, "EVENTS", "the table from pics-call or pics-fdr")
     parser.add_argument(
         "--format",
         type=str.lower,
-        choices=["narrowpeak", "summits", "neighbourhoods", "bigwig"],
+        choices=["narrowpeak", "summits", "neighbourhoods", "bigwig", "fasta"],
         default="narrowpeak",
         help="ENCODE narrowPeak; a BED of single bases; a BED whose thick part is the 95%% "
-        "interval of the position; or the fitted density of reads (default: %(default)s)",
+        "interval of the position; the fitted density of reads; or the sequence around each "
+        "site (default: %(default)s)",
     )
     parser.add_argument(
         "--chrom-sizes",
@@ -30,15 +32,21 @@ def build_parser() -> argparse.ArgumentParser:
         help="contig names and lengths, such as a FASTA index; tracks are clipped to them "
         "(default: the lengths in the table, which BAM, SAM and CRAM input provide)",
     )
+    _motif_options.add_site_sequence(parser)
     return parser
 
 
 def _export(args: argparse.Namespace) -> None:
-    check_paths([args.table, args.chrom_sizes], [args.output])
+    if (args.format == "fasta") != (args.genome is not None):
+        raise UsageError("--format fasta and --genome go together; give both, or neither")
+    check_paths([args.table, args.chrom_sizes, args.genome], [args.output])
     from pics_tools.formats.sizes import read_sizes
-    from pics_tools.steps.export import export
+    from pics_tools.steps.export import export, export_sequences
     from pics_tools.tables.text import read_events
 
+    if args.genome is not None:
+        export_sequences(read_events(args.table), args.genome, args.flank, args.output)
+        return
     sizes = read_sizes(args.chrom_sizes) if args.chrom_sizes else None
     export(read_events(args.table), args.format, args.output, sizes)
 

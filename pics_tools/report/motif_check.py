@@ -62,6 +62,7 @@ def _nearest(motifs: Intervals, events: Ranked, shift: int = 0) -> tuple[Floats,
 
 
 def evaluate(events: Ranked, motifs: Intervals) -> Evaluation:
+    events = events.by_reads()
     motifs = onto(motifs, events.names, events.facts.source, "the motif file")
     distance, motif = _nearest(motifs, events)
     order = np.argsort(distance, kind="stable")

@@ -23,6 +23,7 @@ _COLUMNS = {
     "broad": ("Broad", "%", "Significant events that do not look like a point source"),
     "multiple": ("Multiple", "%", "Significant events that share their region"),
     "swap_fdr": ("Swap FDR", "%", "FDR of the significant events, by swapping ChIP and control"),
+    "on_motif": ("On motif", "%", "Significant events that were placed on a motif by --genome"),
     "motif_rate": ("With motif", "%", f"Of the top {TOP}: events within {HIT} bp of a motif"),
     "motif_distance": ("To motif", " bp", "Their mean distance to the motif's centre"),
     "chip_reads": ("ChIP reads", "", "ChIP reads kept; a pair counts once"),

@@ -15,6 +15,7 @@ from pics_tools.report.motif_charts import motif_charts
 from pics_tools.report.motif_check import Evaluation
 from pics_tools.report.pictures import picture
 from pics_tools.report.scenes import Stage, choose
+from pics_tools.report.sequence import sequence_section
 from pics_tools.report.sources import Ranked, Sources
 from pics_tools.report.summary import Figures, bases, count, percent
 from pics_tools.tables.events import Z_95, Events
@@ -103,6 +104,7 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         charts=[*standards.library_charts(libraries), *experiment_charts(events)],
         top=_top_events(events, found),
         pictures=pictures,
+        sequence=sequence_section(events.table),
         motifs=motifs,
         motif_charts=motif_charts(found) if found else None,
         by_region=motifs.by_region_size(events, found) if found else [],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import numpy as np
@@ -13,6 +13,7 @@ from pics_tools.formats.streams import describe
 from pics_tools.genome import Flags, Floats, Intervals, Ints, pack
 from pics_tools.tables.events import Events
 from pics_tools.tables.facts import Facts
+from pics_tools.tables.motifs import MotifEvents, reads_positions
 from pics_tools.tables.regions import Regions
 from pics_tools.tables.track import Track
 
@@ -82,6 +83,13 @@ class Ranked:
             table.shape,
             np.maximum(table.region_events, 1),
         )
+
+    def by_reads(self) -> Ranked:
+        """The same events where the reads alone put them, before any move onto a motif."""
+        if MotifEvents.reads_mu not in self.table:
+            return self
+        se = np.abs(self.table.optional(MotifEvents.reads_se_mu))
+        return replace(self, mu=reads_positions(self.table), se=se)
 
     def __len__(self) -> int:
         return len(self.mu)

@@ -12,6 +12,7 @@ from pics_tools.report.motif_check import HIT, TOP, Evaluation, mean
 from pics_tools.report.sources import Ranked, ends_a_read
 from pics_tools.tables.events import Z_95, Events
 from pics_tools.tables.facts import Facts
+from pics_tools.tables.motifs import MotifEvents, has_motifs
 from pics_tools.tables.quality import PeakEvents
 
 # Rules of thumb, which docs/results.md lists.
@@ -45,6 +46,7 @@ class Figures:
     multiple: float
     swap_fdr: float
     frip: float
+    on_motif: float  # placed there by pics-motif
     motif_rate: float = math.nan
     motif_distance: float = math.nan
     motif_coverage: float = math.nan
@@ -101,6 +103,7 @@ def measure(events: Ranked, found: Evaluation | None) -> Figures:
         multiple=mean(events.region_events[chosen] > 1),
         swap_fdr=float(swap_fdr[-1]) if len(swap_fdr) else math.nan,
         frip=_known(PeakEvents.of(table).frip()),
+        on_motif=mean(MotifEvents.of(table).at_motif[chosen]) if has_motifs(table) else math.nan,
     )
     if found is not None:
         top = found.figures()
@@ -202,6 +205,10 @@ def findings(figures: Figures, facts: Facts) -> list[str]:
         )
     if (rest := figures.events - figures.significant) > 0:
         lines.append(f"The table also lists {counted(rest, 'weaker event')}.")
+    if figures.on_motif > 0:
+        lines.append(
+            f"{percent(figures.on_motif)} were placed on a motif in the genome's sequence."
+        )
     if math.isfinite(figures.motif_rate):
         lines.append(
             f"Of the best {count(min(TOP, figures.events))}, {percent(figures.motif_rate)} lie "

@@ -11,12 +11,14 @@ from itertools import chain
 from pics_tools.contigs import match_names
 from pics_tools.errors import DataError
 from pics_tools.formats.folder import discard
-from pics_tools.formats.output import is_stdout
+from pics_tools.formats.output import is_stdout, open_output
 from pics_tools.parallel import in_parallel
 from pics_tools.report import Report, Sources
 from pics_tools.report.sources import Ranked
 from pics_tools.report.summary import counted
 from pics_tools.steps.export import export
+from pics_tools.tables.events import Events
+from pics_tools.tables.motifs import has_motifs, matches_text, matrices_text
 
 log = logging.getLogger(__name__)
 
@@ -28,16 +30,23 @@ _TRACKS = {
     "neighbourhoods.bed": "neighbourhoods",
 }
 _MULTIQC, _PAGE = "pics_mqc.json", "report.html"
-_DERIVED = (*_TRACKS, _MULTIQC, _PAGE)
+_OF_MOTIFS = {"motif.meme": matrices_text, "motif_sites.bed": matches_text}
 
 
-def result_paths(folder: str) -> list[str]:
-    return [os.path.join(folder, name) for name in (TABLE, *_DERIVED)]
+def result_paths(folder: str, with_motifs: bool = False) -> list[str]:
+    """The table comes first."""
+    names = (TABLE, *_TRACKS, _MULTIQC, _PAGE, *(_OF_MOTIFS if with_motifs else ()))
+    return [os.path.join(folder, name) for name in names]
 
 
-def discard_derived(folder: str) -> None:
-    for name in _DERIVED:
-        discard(os.path.join(folder, name))
+def discard_derived(folder: str, with_motifs: bool) -> None:
+    for path in result_paths(folder, with_motifs)[1:]:
+        discard(path)
+
+
+def _write_text(text_of: Callable[[Events], str], events: Events, path: str) -> None:
+    with open_output(path) as out:
+        out.write(text_of(events).encode())
 
 
 def _drop_foreign_motifs(sources: Sources) -> list[str]:
@@ -61,6 +70,9 @@ def write_derived(folder: str, sources: Sources, threads: int) -> Report:
     writers: dict[str, Callable[[str], None]] = {
         name: partial(export, sources.events, form) for name, form in _TRACKS.items()
     }
+    if has_motifs(sources.events):
+        for name, text_of in _OF_MOTIFS.items():
+            writers[name] = partial(_write_text, text_of, sources.events)
     writers[_MULTIQC] = lambda path: report().write_multiqc(path)
     writers[_PAGE] = lambda path: report().write_page(path)
 

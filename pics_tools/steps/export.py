@@ -10,10 +10,12 @@ from pics_tools.contigs import match_names
 from pics_tools.errors import DataError
 from pics_tools.formats.bigwig import write_bigwig
 from pics_tools.formats.column import Column
+from pics_tools.formats.output import open_output
 from pics_tools.formats.peaks import Peaks, write_narrowpeak, write_summits, write_thick_bed
 from pics_tools.genome import MAX_POSITION, Contigs, Floats, Ints
 from pics_tools.model.density import centred_density, reach_of
 from pics_tools.tables.events import Z_95, Events
+from pics_tools.tables.site_sequences import fasta_text
 
 log = logging.getLogger(__name__)
 
@@ -106,6 +108,15 @@ def _write_density(events: Events, lengths: dict[str, int], path: str | None) ->
     contig = np.array([place[name] for name in names], np.int64)[contig]
     blocks = centred_density(contig, mu, sigma, reads, contigs.lengths)
     write_bigwig(path, contigs, blocks, _DENSITY_SPACING)
+
+
+def export_sequences(events: Events, genome: str, flank: int, path: str | None) -> None:
+    """Write FASTA with the best events first, as motif finders that use ranks expect."""
+    events = events.without_swapped()
+    events = events.take(np.argsort(-events.numbers(Events.score, 0), kind="stable"))
+    text = fasta_text(events, genome, flank)
+    with open_output(path) as out:
+        out.write(text.encode())
 
 
 def export(events: Events, form: str, path: str | None, sizes: Contigs | None = None) -> None:

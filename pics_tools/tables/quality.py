@@ -7,6 +7,7 @@ import numpy as np
 from pics_tools.genome import Floats
 from pics_tools.tables.events import Events
 from pics_tools.tables.header import Amounts, Header, Number, OptionalNumber, Section
+from pics_tools.tables.motifs import MotifEvents
 from pics_tools.tables.table import Amount
 
 # FRiP counts the events that a run keeps by default, also in a table that lists more.
@@ -57,7 +58,9 @@ class PeakEvents(Events):
         if PeakEvents.peak_reads not in self or not self.facts.chip.size:
             return None
         counted = ~self.swapped & ~(self.optional(Events.fdr) > _FRIP_FDR)
-        return round(min(self.peak_reads[counted].sum() / self.facts.chip.size, 1), 4)
+        # The two rows of one pile of reads both carry its count.
+        reads = self.peak_reads / np.maximum(self.numbers(MotifEvents.pile_sites, 1), 1)
+        return round(min(reads[counted].sum() / self.facts.chip.size, 1), 4)
 
 
 def put_frip(events: Events) -> None:

@@ -7,7 +7,7 @@ import sys
 import pytest
 from executables import TEST_DATA, rows, run
 
-from pics_tools.cli import call
+from pics_tools.cli import call, export, motif
 from pics_tools.report import page
 
 READS = [TEST_DATA / "chip.bam", "-c", TEST_DATA / "control.bam"]
@@ -47,6 +47,43 @@ def test_the_title_names_the_sample_and_the_log_ends_with_the_verdict(tmp_path, 
     assert call.main([*map(str, READS), "--min-reads", "99999", "-o", str(tmp_path / "x")]) == 0
     verdict, place = capfd.readouterr().err.splitlines()[-2:]
     assert "verdict: poor" in verdict and f"0 events to {tmp_path / 'x'}" in place
+
+
+def test_a_genome_adds_what_pics_motif_would(tmp_path):
+    out, genome = tmp_path / "out", ["--genome", str(TEST_DATA / "genome.fa.gz")]
+    reads = [*map(str, READS), "-q", "--threads", "1"]
+    assert call.main([*reads, *genome, *map(str, MOTIFS), "--outdir", str(out)]) == 0
+    assert set(os.listdir(out)) == FILES | {"motif.meme", "motif_sites.bed"}
+    assert call.main([*reads, *map(str, MOTIFS), "--outdir", str(tmp_path)]) == 0
+    plain = str(tmp_path / "events.tsv")
+    alone = ["-o", str(tmp_path / "placed"), "--pwm-out", str(tmp_path / "meme")]
+    assert motif.main([plain, *genome, *alone]) == 0
+    assert (out / "events.tsv").read_bytes() == (tmp_path / "placed").read_bytes()
+    assert (out / "motif.meme").read_bytes() == (tmp_path / "meme").read_bytes()
+    assert 'id="sequence"' in (out / "report.html").read_text()
+    # The check against --motifs must not profit from the move onto them.
+    placed, unplaced = (
+        json.loads((x / "pics_mqc.json").read_text())["data"]["test-data"] for x in (out, tmp_path)
+    )
+    assert placed["on_motif"] > 80
+    assert placed["motif_distance"] == pytest.approx(unplaced["motif_distance"], rel=0.2)
+
+    fasta = ["--format", "fasta", *genome, "--flank", "12", "-o", str(tmp_path / "fa")]
+    assert export.main([str(out / "events.tsv"), *fasta]) == 0
+    title, sequence = (tmp_path / "fa").read_text().splitlines()[:2]
+    best = max(rows(out / "events.tsv"), key=lambda row: float(row["score"]))
+    assert title.endswith(best["name"]) and len(sequence) == 25
+    assert export.main([plain, "--format", "fasta"]) == export.main([plain, *genome]) == 2
+
+
+def test_a_genome_of_another_assembly_fails_but_costs_no_events(tmp_path, capfd):
+    (tmp_path / "genome").write_text(">chr1\nACGT\n>chr2\nACGT\n")
+    options = ["--genome", str(tmp_path / "genome"), "--outdir", str(tmp_path / "out")]
+    assert call.main([*map(str, READS), *options]) == 1
+    assert "give the assembly" in capfd.readouterr().err.splitlines()[-1]
+    assert set(os.listdir(tmp_path / "out")) == FILES
+    assert len(rows(tmp_path / "out" / "events.tsv")) > 40
+    assert "--genome could not be used" in (tmp_path / "out" / "report.html").read_text()
 
 
 def test_no_events_and_a_second_output(tmp_path):

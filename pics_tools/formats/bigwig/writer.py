@@ -49,7 +49,7 @@ _BLOCKS_AT_ONCE = 16
 class _Sections:
     """Compressed runs of items, and the first and last contig and position of each."""
 
-    data: list[bytes] = field(default_factory=list)
+    data: list[bytes | bytearray] = field(default_factory=list)
     bounds: list[tuple[int, int, int, int]] = field(default_factory=list)
     items: int = 0
 
