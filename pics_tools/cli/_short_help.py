@@ -15,7 +15,7 @@ GUIDES = {
     ),
     "pics-count": (
         "a.tsv b.tsv --reads a1.bam a2.bam b1.bam b2.bam > counts.tsv",
-        "--reads --sites",
+        "--reads --sites --size-factors",
     ),
     "pics-export": ("events.tsv -o peaks.narrowPeak", "--format --chrom-sizes --genome"),
     "pics-fdr": ("scored.tsv --max-fdr 0.01 -o events.tsv", "--max-fdr --min-replicates --curve"),
@@ -50,13 +50,15 @@ def short_help(parser: argparse.ArgumentParser) -> str:
         argparse.HelpFormatter(parser.prog, max_help_position=_HELP_COLUMN, width=width)
         for _ in range(3)
     )
-    usage.add_usage(None, [*needed, *operands], [])
+    # Operands come first, since an option that takes several files would swallow them.
+    usage.add_usage(None, operands, [])
+    required = "".join(f" {action.option_strings[-1]} {action.metavar}" for action in needed)
     description.add_text(parser.description)
     options.start_section("what most runs need")
     options.add_arguments([*operands, *(by_name[name] for name in wanted if name in by_name)])
     options.end_section()
     parts = (
-        f"{usage.format_help().rstrip()} [options]\n",
+        f"{usage.format_help().rstrip()}{required} [options]\n",
         description.format_help(),
         f"example:\n  {parser.prog} {example}\n",
         options.format_help(),

@@ -48,7 +48,7 @@ def _export(args: argparse.Namespace) -> None:
         export_sequences(read_events(args.table), args.genome, args.flank, args.output)
         return
     sizes = read_sizes(args.chrom_sizes) if args.chrom_sizes else None
-    export(read_events(args.table), args.format, args.output, sizes)
+    export(read_events(args.table), args.format, args.output, sizes, args.threads)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

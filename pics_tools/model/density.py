@@ -13,7 +13,7 @@ from pics_tools.model.counting import expand
 _SIGMAS, _MAX_REACH = 5, 5000
 _BINS_A_SIGMA = 6
 _LEAST_SIGMA = 1.0
-_BINS_AT_ONCE = 1 << 18
+_BINS_AT_ONCE = 1 << 16
 
 
 def t4(distance: Floats, sigma: Floats | float) -> Floats:

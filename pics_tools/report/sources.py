@@ -69,8 +69,10 @@ class Ranked:
     def of(cls, sources: Sources) -> Ranked:
         table = sources.events.without_swapped()
         merit = table.score if Events.score in table else table.reads
-        table = table.take(np.argsort(-merit, kind="stable"))
+        # Before sorting, while each contig's rows are one run.
         names, contig = table.chrom.labels()
+        order = np.argsort(-merit, kind="stable")
+        table, contig = table.take(order), contig[order]
         others = sources.regions.chrom.labels()[0] if sources.regions is not None else []
         return cls(
             table,

@@ -68,7 +68,8 @@ def write_derived(folder: str, sources: Sources, threads: int) -> Report:
     motif_faults = _drop_foreign_motifs(sources)
     report = cache(partial(Report, sources))
     writers: dict[str, Callable[[str], None]] = {
-        name: partial(export, sources.events, form) for name, form in _TRACKS.items()
+        name: partial(export, sources.events, form, threads=threads)
+        for name, form in _TRACKS.items()
     }
     if has_motifs(sources.events):
         for name, text_of in _OF_MOTIFS.items():

@@ -91,7 +91,7 @@ def _interval(events: Events, peaks: Peaks) -> tuple[Ints, Ints]:
     return low.astype(np.int64), high.astype(np.int64)
 
 
-def _write_density(events: Events, lengths: dict[str, int], path: str | None) -> None:
+def _write_density(events: Events, lengths: dict[str, int], path: str | None, threads: int) -> None:
     names, contig = events.chrom.labels()
     mu, reads = events.mu, events.complete_reads()
     sigma = np.stack([events.sigma_f, events.sigma_r])
@@ -107,7 +107,7 @@ def _write_density(events: Events, lengths: dict[str, int], path: str | None) ->
     place = {name: i for i, name in enumerate(listed)}
     contig = np.array([place[name] for name in names], np.int64)[contig]
     blocks = centred_density(contig, mu, sigma, reads, contigs.lengths)
-    write_bigwig(path, contigs, blocks, _DENSITY_SPACING)
+    write_bigwig(path, contigs, blocks, _DENSITY_SPACING, threads)
 
 
 def export_sequences(events: Events, genome: str, flank: int, path: str | None) -> None:
@@ -119,7 +119,9 @@ def export_sequences(events: Events, genome: str, flank: int, path: str | None) 
         out.write(text.encode())
 
 
-def export(events: Events, form: str, path: str | None, sizes: Contigs | None = None) -> None:
+def export(
+    events: Events, form: str, path: str | None, sizes: Contigs | None = None, threads: int = 1
+) -> None:
     """Write `narrowpeak`, `summits`, `neighbourhoods` or `bigwig`."""
     events = events.without_swapped()
     lengths = _lengths(events, events.chrom.labels()[0], sizes)
@@ -132,6 +134,6 @@ def export(events: Events, form: str, path: str | None, sizes: Contigs | None = 
     elif form == "neighbourhoods":
         write_thick_bed(path, peaks, *_interval(events, peaks))
     elif form == "bigwig":
-        _write_density(events, lengths, path)
+        _write_density(events, lengths, path, threads)
     else:
         raise ValueError(f"unknown format {form!r}")
