@@ -26,6 +26,8 @@ class ReadSettings:
     min_mapq: int | None = None
     exclude: str | None = None
     keep_duplicates: str | None = None
+    layout: str | None = None
+    assay: str | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,13 @@ class SegmentSettings:
     max_region_length: int | None = None
     genome_size: float | None = None
     scale_factor: float | None = None
+    replicates: bool = False
+    replicate_names: list[str] | None = None
+    paired_controls: bool = False
+    min_replicates: int | None = None
+    coverage: str | None = None
+    fold_enrichment: str | None = None
+    bin_size: int = 10
 
 
 @dataclass(frozen=True)
@@ -76,6 +85,7 @@ class ScoreSettings:
     genome_size: float | None = None
     scale_factor: float | None = None
     pseudocount: float = 1.0
+    min_replicates: int | None = None
 
 
 @dataclass(frozen=True)
@@ -85,3 +95,6 @@ class FdrSettings:
 
 
 DEFAULT_MIN_MAPQ = 1
+# The first of each is the default.
+LAYOUTS = ("auto", "single", "mates", "fragments")
+ASSAYS = ("chip", "exo", "tn5")

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import re
 from dataclasses import fields
 from typing import Any, TypeVar
 
 from pics_tools.cli._common import Number
 from pics_tools.settings import (
+    ASSAYS,
     DEFAULT_MIN_MAPQ,
+    LAYOUTS,
     PAPER,
     FdrSettings,
     FitSettings,
@@ -31,6 +34,15 @@ def _duplicates(text: str) -> str:
     if text.isascii() and text.isdigit() and 1 <= int(text) <= 10**9:
         return str(int(text))
     raise argparse.ArgumentTypeError(f"{text!r} is not auto, all or a whole number of at least 1")
+
+
+class _Bases(Number):
+    def __call__(self, text: str) -> Any:
+        if written := re.fullmatch(r"(\d+\.?\d*) ?([kmg])(?:bp?)?", text, re.IGNORECASE):
+            text = f"{written[1]}e{3 + 3 * 'kmg'.index(written[2].lower())}"
+        elif re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+            text = text.replace(",", "")
+        return super().__call__(text)
 
 
 def _learned(group: Any, name: str, kind: Number, metavar: str, text: str) -> None:
@@ -75,16 +87,29 @@ def add_chip(parser: Parser) -> None:
     )
 
 
-def add_reads(parser: Parser) -> None:
+def add_reads(parser: Parser, control: bool = True) -> None:
     group = parser.add_argument_group("reads")
+    if control:
+        group.add_argument(
+            "-c",
+            "--control",
+            nargs="+",
+            action="extend",
+            default=[],
+            metavar="FILE",
+            help="aligned control reads; several files are pooled",
+        )
     group.add_argument(
-        "-c",
-        "--control",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="FILE",
-        help="aligned control reads; several files are pooled",
+        "--assay",
+        choices=ASSAYS,
+        help="ChIP-seq; ChIP-exo, of whose pairs only the first mate counts; or a Tn5 assay such "
+        "as CUT&Tag, whose reads are cuts beside the protein (default: chip)",
+    )
+    group.add_argument(
+        "--layout",
+        choices=LAYOUTS,
+        help="what a row of BED-like text is, where the file cannot tell: a single read, one mate "
+        "of a pair, or a whole fragment (default: auto)",
     )
     group.add_argument(
         "--reference",
@@ -114,17 +139,54 @@ def read_paths(args: argparse.Namespace) -> list[str | None]:
 
 def add_scaling(parser: Parser) -> None:
     group = parser.add_argument_group("background")
-    _learned(group, "genome-size", Number(float, 1, 1e13), "BP", "bases that can yield reads")
+    _learned(
+        group,
+        "genome-size",
+        _Bases(float, 1, 1e13),
+        "BP",
+        "bases that can yield reads, as in 2.7e9 or 2.7G",
+    )
     group.add_argument(
         "--scale-factor",
         type=Number(float, 1e-6, 1e6),
         metavar="X",
         help="ChIP reads expected for each control read where nothing binds, as from a spike-in "
-        "(default: the ratio of the library sizes)",
+        "(default: learned; paper: the ratio of the library sizes)",
     )
 
 
+def add_min_replicates(group: Any, default: str) -> None:
+    group.add_argument(
+        "--min-replicates",
+        type=Number(int, 1, 250),
+        metavar="N",
+        help=f"count an event as false unless it is bound in this many (default: {default})",
+    )
+
+
+def _add_replicates(parser: Parser) -> None:
+    group = parser.add_argument_group("replicates")
+    group.add_argument(
+        "--replicates", action="store_true", help="take each ChIP file as a library of its own"
+    )
+    group.add_argument(
+        "--replicate-names",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="a name for each ChIP file; files with one name are lanes of one replicate; implies "
+        "--replicates (default: from the files' names)",
+    )
+    group.add_argument(
+        "--paired-controls",
+        action="store_true",
+        help="each control file belongs to the ChIP file in the same place (default: pool them)",
+    )
+    add_min_replicates(group, "2")
+
+
 def add_segment(parser: Parser) -> None:
+    _add_replicates(parser)
     group = parser.add_argument_group("candidate regions")
     count = Number(int, 1, 1000000)
     _learned(group, "fragment-length", Number(int, 1, 2000), "BP", "typical fragment length")
@@ -189,7 +251,7 @@ def add_fit(parser: Parser) -> None:
         "position-noise",
         Number(float, 0, 1000),
         "BP",
-        "error of a position that more reads do not remove; part of se_mu",
+        "error of a position that more reads do not remove, as between replicates; part of se_mu",
     )
     _learned(
         group,

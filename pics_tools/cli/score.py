@@ -32,6 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
     _options.add_reads(parser)
     _options.add_scaling(parser)
     _options.add_score(parser)
+    _options.add_min_replicates(parser, "that of the input table")
     return parser
 
 

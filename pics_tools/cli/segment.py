@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 
-from pics_tools.cli import _options
+from pics_tools.cli import _options, _track_options
 from pics_tools.cli._common import check_paths, new_parser, run
 from pics_tools.settings import ReadSettings, SegmentSettings
 
@@ -30,11 +30,12 @@ def build_parser() -> argparse.ArgumentParser:
     _options.add_reads(parser)
     _options.add_segment(parser)
     _options.add_scaling(parser)
+    _track_options.add_tracks(parser)
     return parser
 
 
 def _segment(args: argparse.Namespace) -> None:
-    check_paths(_options.read_paths(args), [args.output])
+    check_paths(_options.read_paths(args), [args.output or "-", *_track_options.track_paths(args)])
     from pics_tools.steps.segment import segment
     from pics_tools.tables.text import write_table
 

@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from pics_tools.formats.reads import read_libraries
+from pics_tools.experiment.design import Design
+from pics_tools.experiment.library_quality import measure_quality
+from pics_tools.formats.reads import stream_libraries
 from pics_tools.genome import Contigs, Ints, Library
 from pics_tools.model.library.background import contig_ends, genome_size
 from pics_tools.model.library.duplicates import cap_duplicates
+from pics_tools.model.library.pools import pool
+from pics_tools.model.library.scale import CopyMeter
 from pics_tools.parallel import in_parallel
-from pics_tools.settings import DEFAULT_MIN_MAPQ, ReadSettings
-from pics_tools.tables.facts import Facts
+from pics_tools.settings import ASSAYS, DEFAULT_MIN_MAPQ, LAYOUTS, ReadSettings
+from pics_tools.tables.facts import Facts, LibraryFacts
+from pics_tools.tables.quality import quality_of
+from pics_tools.tables.replicates import each_replicate, replicates_in
 
 log = logging.getLogger(__name__)
 
@@ -20,47 +29,136 @@ log = logging.getLogger(__name__)
 class Experiment:
     contigs: Contigs
     ends: Ints  # of each contig, as far as its reads go
-    libraries: list[Library]  # ChIP, then any control
+    chips: list[Library]  # one for each replicate
+    controls: list[Library]  # none, one, or one for each replicate
+    libraries: list[Library]  # the ChIP's pool, then any control's
     genome_size: float
+
+    @property
+    def chip(self) -> Library:
+        return self.libraries[0]
+
+    @property
+    def control(self) -> Library | None:
+        return self.libraries[1] if self.controls else None
+
+    def release(self) -> None:
+        for libraries in (self.chips, self.controls, self.libraries):
+            libraries.clear()
+
+
+class _Prepared(NamedTuple):
+    library: Library
+    duplicates: int
+    copies: float
+    quality: dict[str, object]
+
+
+def settled(settings: ReadSettings, facts: Facts) -> ReadSettings:
+    """Fill what was not given from the header, and then from the defaults."""
+    earlier, min_mapq = facts.reads, settings.min_mapq
+    if min_mapq is None:
+        min_mapq = DEFAULT_MIN_MAPQ if earlier.min_mapq is None else int(earlier.min_mapq)
+    keep = settings.keep_duplicates or earlier.keep_duplicates or ""
+    if keep not in ("auto", "all") and not (keep.isdecimal() and int(keep) > 0):
+        keep = "all" if facts.is_paper() else "auto"
+    layout = settings.layout or (earlier.layout if earlier.layout in LAYOUTS else LAYOUTS[0])
+    assay = settings.assay or (earlier.assay if earlier.assay in ASSAYS else ASSAYS[0])
+    return replace(settings, min_mapq=min_mapq, keep_duplicates=keep, layout=layout, assay=assay)
+
+
+def stream_reads(
+    samples: list[list[str]], settings: ReadSettings, threads: int
+) -> Iterator[tuple[Contigs, Library]]:
+    """One library after another, under `settled` settings, with their duplicates still in."""
+    return stream_libraries(
+        samples,
+        reference=settings.reference,
+        min_mapq=settings.min_mapq or 0,
+        exclude=settings.exclude,
+        layout=str(settings.layout),
+        first_mates=settings.assay == "exo",
+        threads=threads,
+    )
+
+
+def _describe(section: LibraryFacts, parts: Sequence[_Prepared], pooled: Library) -> None:
+    section.set(
+        reads=pooled.size,
+        pairs=len(pooled.pair_start),
+        read_length=pooled.read_length,
+        duplicates=sum(part.duplicates for part in parts),
+        filtered=sum(sum(part.library.dropped.values()) for part in parts),
+        copies=round(sum(part.copies * part.library.size for part in parts) / pooled.size, 3),
+    )
+
+
+def _log_kept(label: str, part: _Prepared) -> None:
+    library = part.library
+    pairs = len(library.pair_start)
+    unit = "pairs" if pairs == library.size else "reads and pairs" if pairs else "reads"
+    copies = f", after dropping {part.duplicates:,} duplicates" if part.duplicates else ""
+    log.info("%s has %s %s%s", label, f"{library.size:,}", unit, copies)
+
+
+def _record(facts: Facts, design: Design, parts: list[_Prepared], pools: list[Library]) -> None:
+    chips, controls = parts[: len(design.chips)], parts[len(design.chips) :]
+    for section, some, pooled in zip(
+        (facts.chip, facts.control), (chips, controls), pools, strict=False
+    ):
+        _describe(section, some, pooled)
+    for text in (text for part in parts for text in part.library.warnings):
+        facts.keep_warning(text)
+    if not design.names:
+        quality_of(facts).set(**chips[0].quality)
+        _log_kept("the ChIP sample", chips[0])
+    else:
+        replicates_in(facts).set(count=len(chips), paired_controls=len(controls) > 1)
+    for i, replicate in enumerate(each_replicate(facts)):
+        replicate.name = design.names[i]
+        _describe(replicate, chips[i : i + 1], chips[i].library)
+        quality_of(facts, replicate.key(quality_of(facts).prefix)).set(**chips[i].quality)
+        _log_kept(f"replicate {replicate.name}", chips[i])
+        if len(controls) > 1:
+            _describe(replicate.control, controls[i : i + 1], controls[i].library)
+            _log_kept(f"the control of {replicate.name}", controls[i])
+    if len(controls) == 1:
+        _log_kept("the control", controls[0])
 
 
 def load_experiment(
-    chip: list[str], control: list[str], settings: ReadSettings, facts: Facts, threads: int
+    design: Design, settings: ReadSettings, facts: Facts, threads: int
 ) -> Experiment:
     """Read and cap the libraries, and describe them in `facts`; what it records are defaults."""
-    min_mapq = settings.min_mapq
-    if min_mapq is None:
-        min_mapq = DEFAULT_MIN_MAPQ if facts.reads.min_mapq is None else int(facts.reads.min_mapq)
-    keep = settings.keep_duplicates or facts.reads.keep_duplicates or ""
-    if keep not in ("auto", "all") and not (keep.isdecimal() and int(keep) > 0):
-        keep = "all" if facts.is_paper() else "auto"
-    contigs, libraries = read_libraries(
-        [chip, control] if control else [chip],
-        reference=settings.reference,
-        min_mapq=min_mapq,
-        exclude=settings.exclude,
-        threads=threads,
-    )
-    for section in (facts.chip, facts.control, facts.reads):
+    settings = settled(settings, facts)
+
+    def prepare(library: Library, contigs: Contigs, is_chip: bool) -> _Prepared:
+        quality = measure_quality(library, contigs) if is_chip else {}
+        meter = CopyMeter(library, len(contigs.names))
+        duplicates = cap_duplicates(library, str(settings.keep_duplicates))
+        return _Prepared(library, duplicates, meter.copies(library), quality)
+
+    # Each library is prepared while the next is read.
+    with ThreadPoolExecutor(threads) as workers:
+        jobs: list[Future[_Prepared]] = []
+        for contigs, library in stream_reads([*design.chips, *design.controls], settings, threads):
+            jobs.append(workers.submit(prepare, library, contigs, len(jobs) < len(design.chips)))
+            if threads == 1:
+                jobs[-1].result()
+        parts = [job.result() for job in jobs]
+    libraries = [part.library for part in parts]
+    chips, controls = libraries[: len(design.chips)], libraries[len(design.chips) :]
+    pools = list(in_parallel(pool, [chips, controls] if controls else [chips], threads))
+
+    for section in (facts.chip, facts.control, facts.reads, quality_of(facts)):
         section.clear()
-    facts.reads.set(min_mapq=min_mapq, keep_duplicates=keep, exclude=bool(settings.exclude))
-    duplicates = in_parallel(lambda library: cap_duplicates(library, keep), libraries, threads)
-    for name, section, library, copies in zip(
-        ("ChIP", "control"), (facts.chip, facts.control), libraries, list(duplicates), strict=False
-    ):
-        section.set(
-            reads=library.size,
-            pairs=len(library.pair_start),
-            read_length=library.read_length,
-            duplicates=copies,
-            filtered=sum(library.dropped.values()),
-        )
-        log.info(
-            "%s: kept %s %s, without %s duplicates",
-            name,
-            f"{library.size:,}",
-            "reads and pairs" if len(library.pair_start) else "reads",
-            f"{copies:,}",
-        )
-    size = max(in_parallel(genome_size, libraries, threads))
-    return Experiment(contigs, contig_ends(libraries, contigs.lengths), libraries, size)
+    facts.reads.set(
+        min_mapq=settings.min_mapq,
+        keep_duplicates=settings.keep_duplicates,
+        exclude=bool(settings.exclude),
+        layout=settings.layout,
+        assay=settings.assay,
+    )
+    _record(facts, design, parts, pools)
+    size = max(in_parallel(genome_size, pools, threads))
+    return Experiment(contigs, contig_ends(pools, contigs.lengths), chips, controls, pools, size)

@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import logging
+
 import numpy as np
 
 from pics_tools.contigs import match_names
 from pics_tools.errors import UsageError
+from pics_tools.experiment.design import Design
+from pics_tools.experiment.library_quality import put_peak_reads
 from pics_tools.experiment.loading import load_experiment
 from pics_tools.experiment.read_counts import put_counts
+from pics_tools.experiment.scales import learn_background, learn_spread
+from pics_tools.experiment.slips import check_experiment
 from pics_tools.genome import POSITION_BITS
 from pics_tools.model.library import background
 from pics_tools.settings import ReadSettings
 from pics_tools.tables.events import Events
+from pics_tools.tables.replicates import each_replicate, forget_replicates
+
+log = logging.getLogger(__name__)
 
 
 def recount(
@@ -20,8 +29,16 @@ def recount(
     facts, swapped = events.facts, events.swapped
     if swapped.any() and not control:
         raise UsageError(f"{facts.source} holds swapped events, which need a control; add -c")
-    experiment = load_experiment(chip, control, settings, facts, threads)
+    if each_replicate(facts):
+        log.info("the files of --chip are pooled, so the replicates' own columns are left out")
+        forget_replicates(events)
+    experiment = load_experiment(Design.pooled(chip, control), settings, facts, threads)
     facts.learned.set(genome_size=experiment.genome_size)
+    facts.learned.forget_background()
+    if not facts.is_paper():
+        learn_background(experiment, experiment.genome_size, facts)
+        learn_spread(experiment, facts)
+    check_experiment(experiment, None, facts)
     names, index = events.chrom.labels()
     # A contig without reads gets the index after the last, where nothing is counted.
     contig = match_names(experiment.contigs.names, names, chip[0], facts.source)[index]
@@ -34,8 +51,11 @@ def recount(
     for rows, libraries in zip(roles, (both, both[::-1]), strict=False):
         some, shift = events.take(rows), contig[rows] << POSITION_BITS
         put_counts(some, libraries, shift)
+        put_peak_reads(some, libraries[0], shift)
         place = (some.region_start + shift, some.region_end + shift, ends[contig[rows]])
-        some.flank_rate = 1000 * background.flank_rate(libraries[0], *place, not control)
+        some.flank_rate = 1000 * background.flank_rate(
+            libraries[0], *place, not facts.uses_control()
+        )
         if control:
             some.control_rate = 1000 * background.local_rate(libraries[1], *place)
         parts.append(some)

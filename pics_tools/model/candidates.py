@@ -6,6 +6,7 @@ offset from its origin, so whatever counts reads in a genome also counts them he
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,10 +22,15 @@ class Candidates:
     end: Ints
     span: Ints
     rate: Floats  # background reads a bp
-    reads: Library
+    reads: Library  # of all replicates together
+    replicates: Sequence[Library] = ()
 
     def __len__(self) -> int:
         return len(self.origin)
+
+    @property
+    def libraries(self) -> Sequence[Library]:
+        return self.replicates or [self.reads]
 
     @property
     def base(self) -> Ints:

@@ -10,11 +10,14 @@ from pics_tools.model.fits import Prior
 _HISTOGRAM_BINS = 60
 
 
-def learned_bounds(prior: Prior) -> dict[str, float]:
-    """The paper's proportions, but with delta as free above its prior as below."""
+def learned_bounds(prior: Prior, noise: float) -> dict[str, float]:
+    """The paper's proportions, but with delta as free above its prior as below.
+
+    se_mu also holds the noise, and the doubt about a second site up to a fragment away.
+    """
     xi, sigma = prior.xi, prior.sigma
     return {
-        "max_se": max(1.1 * sigma, 10),
+        "max_se": float(np.linalg.norm([max(1.1 * sigma, 10), xi / 2, 2 * noise])),
         "min_delta": xi - 2.75 * sigma,
         "max_delta": xi + 2.75 * sigma,
         "max_sigma": 3.3 * sigma,

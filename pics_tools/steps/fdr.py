@@ -18,6 +18,7 @@ from pics_tools.model.significance.false_discovery import (
 from pics_tools.settings import FdrSettings
 from pics_tools.tables.events import Curve, Events
 from pics_tools.tables.facts import Facts
+from pics_tools.tables.quality import put_frip
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +86,9 @@ def control_fdr(events: Events, null: Events | None, settings: FdrSettings) -> R
         events[Events.fdr] = events[Events.swap_fdr]
     else:
         tests = facts.fdr.tests = genome_tests(facts.score.genome_size, facts.fit.prior.sigma)
-        events.neg_log10_q = log_q = genome_wide_fdr(events.neg_log10_p, tests)
+        events.neg_log10_q = log_q = genome_wide_fdr(
+            events.neg_log10_p, tests, events.otherwise_false()
+        )
         events.fdr = 10 ** -np.minimum(log_q, _MOST_DECADES)
 
     fdr = events.fdr
@@ -94,12 +97,13 @@ def control_fdr(events: Events, null: Events | None, settings: FdrSettings) -> R
             "the paper's FDR needs a control and the swapped analysis (--with-null or --null); "
             "without them every event is kept"
         )
+    put_frip(events)
     kept = events.take(~(fdr > settings.max_fdr))
     kept.facts.fdr.set(events=len(kept))
     log.info(
-        "kept %s of %s events at an FDR of %g",
+        "kept %s of %s events at an FDR of %g%%",
         f"{len(kept):,}",
         f"{len(events):,}",
-        settings.max_fdr,
+        100 * settings.max_fdr,
     )
     return Rated(events, kept, null_scores)

@@ -18,6 +18,7 @@ from pics_tools.tables.facts import Facts
 log = logging.getLogger(__name__)
 
 _BOUNDS = ("max_se", "min_delta", "max_delta", "max_sigma")
+_FEW = 10
 
 
 @dataclass
@@ -46,7 +47,7 @@ class Filtered:
 def _bounds(facts: Facts, settings: FilterSettings) -> dict[str, float]:
     bounds = {name: getattr(settings, name) for name in _BOUNDS}
     learned = not facts.is_paper(settings.preset) and None in bounds.values()
-    defaults = learned_bounds(facts.fit.prior) if learned else PAPER
+    defaults = learned_bounds(facts.fit.prior, facts.fit.position_noise) if learned else PAPER
     bounds = {k: round(defaults[k], 1) if value is None else value for k, value in bounds.items()}
     if bounds["min_delta"] >= bounds["max_delta"]:
         raise UsageError(
@@ -79,10 +80,18 @@ def filter_events(events: Events, settings: FilterSettings) -> Filtered:
         start, step, counts = delta_histogram(delta)
         listed = "".join(f"{count}," for count in counts)
         facts.filter.set(delta_start=start, delta_step=step, delta_counts=listed)
-    log.info(
-        "%s of %s events pass the filters (failed: %s)",
-        f"{kept:,}",
-        f"{own.sum():,}",
-        ", ".join(f"{name} {count:,}" for name, count in failed.items()),
-    )
+    total = int(own.sum())
+    causes = ", ".join(f"{count:,} for {name}" for name, count in failed.items() if count)
+    if total - kept > max(total / 2, _FEW):
+        facts.warn(
+            f"the filters removed {total - kept:,} of the {total:,} events ({causes}); if the "
+            "library is sound, widen their limits"
+        )
+    elif kept < total:
+        log.info(
+            "the filters removed %s of the %s events (%s)",
+            f"{total - kept:,}",
+            f"{total:,}",
+            causes,
+        )
     return filtered

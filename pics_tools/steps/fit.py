@@ -9,29 +9,35 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pics_tools.errors import DataError, UsageError
-from pics_tools.experiment.read_counts import put_counts
+from pics_tools.experiment.library_quality import put_peak_reads
+from pics_tools.experiment.read_counts import put_counts, put_replicate_counts
 from pics_tools.formats.column import Column
-from pics_tools.genome import POSITION_BITS, Ints, pack, position_of
+from pics_tools.genome import POSITION_BITS, Ints, Library, contig_of, pack, position_of
 from pics_tools.mappability.track_use import HiddenReads, gaps_for, put_mappable_shares
 from pics_tools.model.candidates import Candidates
 from pics_tools.model.fits import Fits, Prior
 from pics_tools.model.gaps import Gaps
 from pics_tools.model.library.background import floored_rate
+from pics_tools.model.library.pools import Origins, unpool
 from pics_tools.model.paper.mixture import fit_mixtures
-from pics_tools.model.profile.placing import UNLEARNED_SPLIT_PENALTY, SiteModel, fit_sites
+from pics_tools.model.profile.error_bars import ErrorModel
+from pics_tools.model.profile.placing import fit_sites
+from pics_tools.model.profile.site_model import UNLEARNED_SPLIT_PENALTY, LibraryModel, SiteModel
 from pics_tools.model.profile.strand_profile import Profile
 from pics_tools.parallel import batches, in_parallel
 from pics_tools.progress import progress
 from pics_tools.settings import PAPER, FitSettings
 from pics_tools.tables.events import Events
-from pics_tools.tables.facts import Facts
+from pics_tools.tables.facts import Facts, LearnedFacts
 from pics_tools.tables.regions import CHIP, CONTROL, Regions
+from pics_tools.tables.replicates import each_replicate, replicates_in
 from pics_tools.tables.text import read_table
 from pics_tools.tables.track import Track, read_track
 
 log = logging.getLogger(__name__)
 
 _READS_AT_ONCE = 1 << 17
+_FEW = 10
 
 Fitter = Callable[[Candidates, Gaps], Fits]
 
@@ -77,6 +83,23 @@ def _prior(facts: Facts, settings: FitSettings) -> Prior:
     return Prior(_first(settings.xi, xi), settings.rho, settings.alpha, _first(settings.beta, beta))
 
 
+def _library_model(learned: LearnedFacts, otherwise: Profile) -> LibraryModel:
+    profile = learned.strand_profile() or otherwise
+    return LibraryModel(profile, learned.pair_end_profile() or profile)
+
+
+def _library_models(facts: Facts, settings: FitSettings, t: Profile) -> tuple[LibraryModel, ...]:
+    common = LibraryModel(t, t) if settings.profile == "t" else _library_model(facts.learned, t)
+    models = []
+    for one in each_replicate(facts):
+        own = common
+        if settings.profile in (None, "learned"):
+            own = _library_model(one.learned, Profile.of_t(one.learned.xi, one.learned.sigma or 1))
+        shares = np.maximum([one.site_share, one.background_share], 1e-9).tolist()
+        models.append(replace(own, site_share=shares[0], background_share=shares[1]))
+    return tuple(models) or (common,)
+
+
 def _fitter(facts: Facts, settings: FitSettings, borrowed: Facts | None) -> Fitter:
     """Choose the model and its parameters, and record them."""
     paper = facts.is_paper(settings.preset)
@@ -100,31 +123,30 @@ def _fitter(facts: Facts, settings: FitSettings, borrowed: Facts | None) -> Fitt
         return lambda regions, gaps: fit_mixtures(
             regions, gaps, prior, most, settings.neighbourhood_se
         )
-    learned = None if settings.profile == "t" else facts.learned.strand_profile()
-    profile = learned or Profile.of_t(prior.xi, prior.sigma)
+    learned = settings.profile != "t" and facts.learned.strand_profile() is not None
     model = SiteModel(
-        profile,
-        (learned and facts.learned.pair_end_profile()) or profile,
+        _library_models(facts, settings, Profile.of_t(prior.xi, prior.sigma)),
         _first(settings.split_penalty, facts.learned.split_penalty, UNLEARNED_SPLIT_PENALTY),
-        _first(settings.position_noise, facts.learned.position_noise),
+        ErrorModel(
+            facts.learned.roughness, _first(settings.position_noise, facts.learned.position_noise)
+        ),
         most,
     )
     facts.fit.set(
         profile="learned" if learned else "t",
         split_penalty=model.split_penalty,
-        position_noise=model.position_noise,
+        position_noise=model.errors.noise,
     )
     return lambda regions, gaps: fit_sites(regions, gaps, model, prior, settings.contour)
 
 
 def _candidates(regions: Regions, contig: Ints) -> Candidates:
-    facts, first, span = regions.facts, regions.span_start, regions.spans()
+    first, span = regions.span_start, regions.spans()
     start, end = regions.start - first, regions.end - first
     regions.require(
         Regions.end, (start < end) & (start < span) & (end > 0), "an end inside the span"
     )
-    reads = np.where(regions.swapped, facts.control.size, facts.chip.reads)
-    rate = floored_rate(regions.flank_rate / 1000, reads / max(facts.learned.genome_size, 1))
+    rate = floored_rate(regions.flank_rate / 1000, regions.genome_rates())
     start, end = np.maximum(start, 0), np.minimum(end, span)
     return Candidates(pack(contig, first), start, end, span, rate, regions.reads_of(CHIP))
 
@@ -147,18 +169,39 @@ def _events(regions: Regions, fits: Fits) -> Events:
     return events
 
 
+def _by_replicate(regions: Regions, sample: str, reads: Library) -> list[Library]:
+    """One library for each replicate, and a last one for the reads of swapped rows."""
+    count, swapped = len(each_replicate(regions.facts)), regions.swapped
+    streams = (reads.forward, reads.reverse, reads.pair_start)
+    pairs = zip(regions.origins_of(sample, reads, count), streams, strict=True)
+    origins = Origins(*(np.where(swapped[contig_of(keys)], count, own) for own, keys in pairs))
+    return unpool(reads, origins, count + 1)
+
+
 def _fit_batch(regions: Regions, contig: Ints, fitter: Fitter, gaps: Gaps | None) -> _Batch:
     candidates, hidden = _candidates(regions, contig), HiddenReads()
     libraries = [candidates.reads]
     if regions.facts.control.size:
         libraries.append(regions.reads_of(CONTROL))
+    chips, controls = [], []
+    if replicates_in(regions.facts).count:
+        chips = _by_replicate(regions, CHIP, libraries[0])
+        if replicates_in(regions.facts).paired_controls:
+            controls = _by_replicate(regions, CONTROL, libraries[1])
     if gaps:
-        libraries = [gaps.visible(library, candidates.origin) for library in libraries]
+        libraries, chips, controls = (
+            [gaps.visible(library, candidates.origin) for library in some]
+            for some in (libraries, chips, controls)
+        )
         hidden = HiddenReads.of(candidates, libraries[0], gaps)
         candidates.reads = libraries[0]
+    candidates.replicates = chips
     fits = fitter(candidates, gaps or Gaps())
     row, events = fits.region, _events(regions, fits)
-    put_counts(events, libraries, (candidates.base - position_of(candidates.origin))[row])
+    shift = (candidates.base - position_of(candidates.origin))[row]
+    put_counts(events, libraries, shift)
+    put_peak_reads(events, libraries[0], shift)
+    put_replicate_counts(events, chips, controls, shift)
     if gaps is not None:
         middle = candidates.origin + (candidates.start + candidates.end) // 2
         put_mappable_shares(events, gaps, contig[row] << POSITION_BITS, middle[row])
@@ -199,12 +242,10 @@ def _report(regions: Regions, region: Ints) -> None:
     own = regions.own
     empty = own & (np.bincount(region, minlength=len(regions)) == 0)
     regions.facts.fit.set(events=int(own[region].sum()), unfitted_regions=int(empty.sum()))
-    log.info(
-        "%s events in %s regions; no event could be fitted in %s%s",
-        f"{own[region].sum():,}",
-        f"{own.sum():,}",
-        f"{empty.sum():,}",
-        f" (the first is {regions.name[int(np.argmax(empty))]})"
-        if empty.any() and Regions.name in regions
-        else "",
-    )
+    lost, total = int(empty.sum()), int(own.sum())
+    log.info("fitted %s events in %s regions", f"{own[region].sum():,}", f"{total - lost:,}")
+    if lost > max(total / 2, _FEW):
+        regions.facts.warn(
+            f"no event could be fitted in {lost:,} of the {total:,} candidate regions; check that "
+            "--mappability and the options of the model suit these reads"
+        )

@@ -4,49 +4,50 @@ from __future__ import annotations
 
 import numpy as np
 
-from pics_tools.genome import Floats
-from pics_tools.model.library.background import NEAR
+from pics_tools.errors import UsageError
+from pics_tools.experiment.design import check_min_replicates
+from pics_tools.experiment.evidence import Scaling, put_evidence, put_paper_test
 from pics_tools.model.significance.enrichment import enrichment
-from pics_tools.model.significance.expected import LEAST_MAPPABLE, event_score, rate_with_control
 from pics_tools.settings import ScoreSettings
 from pics_tools.tables.events import Events
+from pics_tools.tables.replicates import replicates_in
 
 
-def _expected(events: Events, overall: Floats, scale: Floats | None) -> Floats:
-    low, high, _ = events.counting_ranges()
-    here, near, far = np.maximum(
-        [events.mappable, events.mappable_1kb, events.mappable_10kb], LEAST_MAPPABLE
-    )
-    width = (high - low).mean(axis=0) * here
-    rate = np.maximum(overall, events.flank_rate / 1000 / far)
-    if scale is not None:
-        rate = np.maximum(rate, scale * events.control_rate / 1000 / far)
-        own = events.control_f + events.control_r
-        rate = rate_with_control(rate, scale, [(events.control_1kb, 2 * NEAR * near), (own, width)])
-    return rate * width
+def _min_replicates(events: Events, given: int | None) -> int:
+    replicates = replicates_in(events.facts)
+    if given is not None:
+        if not replicates.count:
+            raise UsageError("--min-replicates needs the events of a run with --replicates")
+        check_min_replicates(given, int(replicates.count))
+        replicates.min_replicates = given
+    return int(replicates.min_replicates)
 
 
 def score(events: Events, settings: ScoreSettings) -> Events:
-    facts, swapped = events.facts, events.swapped
-    paper = facts.is_paper(settings.preset)
-    chip, control = max(facts.chip.reads, 1), facts.control.size
+    facts = events.facts
+    paper, least = facts.is_paper(settings.preset), _min_replicates(events, settings.min_replicates)
     genome = settings.genome_size or max(facts.learned.genome_size, 1)
-    counts, control_counts = np.stack([events.chip_f, events.chip_r]), None
-    size, factor, scale = np.full(len(events), chip), None, np.ones(len(events))
-    if control:
-        factor = settings.scale_factor or facts.segment.scale_factor or chip / control
-        scale = np.where(swapped, 1 / factor, factor)
-        size = np.where(swapped, chip, control) * scale
-        control_counts = np.stack([events.control_f, events.control_r])
-    elif settings.scale_factor or facts.segment.scale_factor:
+    given = settings.scale_factor or facts.segment.scale_factor
+    chip, control, factor = np.stack([events.chip_f, events.chip_r]), None, None
+    if facts.control.size:
+        learned = None if paper else facts.learned.scale_factor
+        factor = given or learned or max(facts.chip.reads, 1) / facts.control.size
+        control = np.stack([events.control_f, events.control_r])
+    elif given:
         facts.warn("--scale-factor has no effect without a control")
     facts.score.begin(genome_size=genome, scale_factor=factor, pseudocount=settings.pseudocount)
 
-    expected = _expected(events, size / genome, scale if control else None)
-    events.drop(Events.fdr, Events.swap_fdr, Events.neg_log10_q)
-    events.expected = expected
-    events.enrichment = enrichment(counts, control_counts, scale, settings.pseudocount)
-    events.neg_log10_p = event_score(counts, events.share, expected)
+    events.drop(Events.fdr, Events.swap_fdr, Events.neg_log10_q, Events.shared, Events.unreplicated)
+    # The columns keep this order, whichever is worked out first.
+    events.expected = np.zeros(len(events))
+    scale = np.where(events.swapped, 1 / (factor or 1), factor or 1)
+    events.enrichment = enrichment(chip, control, scale, settings.pseudocount)
+    if paper:
+        put_paper_test(events, Scaling(genome, factor, bool(given)))
+    else:
+        put_evidence(
+            events, Scaling(genome, factor if facts.uses_control() else None, bool(given)), least
+        )
     events.score = events.enrichment if paper else events.neg_log10_p
     events.bed_score = np.minimum(10 * events.score, 1000)
     return events

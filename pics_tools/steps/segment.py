@@ -7,64 +7,25 @@ import logging
 import numpy as np
 
 from pics_tools.errors import UsageError
+from pics_tools.experiment.design import Design
 from pics_tools.experiment.loading import Experiment, load_experiment
+from pics_tools.experiment.scales import learn_background, learn_profiles, learn_spread
+from pics_tools.experiment.slips import check_experiment
 from pics_tools.formats.column import Column
 from pics_tools.genome import Ints, Library, contig_of, position_of
 from pics_tools.model.candidates import gather, with_flanks
 from pics_tools.model.counting import strands
 from pics_tools.model.library import background
 from pics_tools.model.library.candidate_regions import WindowRule, find_regions, reads_needed
-from pics_tools.model.library.fragment_length import fragment_length
-from pics_tools.model.profile.learning import learn, strongest_regions
 from pics_tools.parallel import in_parallel
 from pics_tools.settings import PAPER, ReadSettings, SegmentSettings
 from pics_tools.tables.facts import Facts
 from pics_tools.tables.regions import CHIP, CONTROL, Regions
+from pics_tools.tables.replicates import ReplicateColumns, each_replicate, put_column, replicates_in
 
 log = logging.getLogger(__name__)
 
 _ROWS_AT_ONCE = 1 << 13
-
-
-def _learn_scales(
-    experiment: Experiment, settings: SegmentSettings, genome: float, facts: Facts, threads: int
-) -> tuple[int, int]:
-    """Record what is learned; return half a window, and the flank that a fit needs."""
-    chip, control = experiment.libraries[0], next(iter(experiment.libraries[1:]), None)
-    fragment = settings.fragment_length or fragment_length(chip)
-    start = fragment or int(PAPER["xi"])
-    learned = learn(
-        strongest_regions(chip, control, start, genome, experiment.ends, threads), start, threads
-    )
-    facts.learned.set(fragment_length=fragment)
-    if learned is None:
-        facts.warn(
-            "too few strong sites to learn a strand profile from; using the paper's t "
-            f"distribution, with {'a' if fragment else 'its'} fragment length of {start} bp"
-        )
-        facts.learned.set(xi=start, sigma=round(45.3 * max(start, 20) / PAPER["xi"], 1))
-        return max(start, 20), 3 * start
-    facts.learned.put_profiles(learned.model.profile, learned.model.pair_ends, learned.step)
-    profile = facts.learned.strand_profile()
-    assert profile is not None
-    xi, sigma = profile.closest_t()
-    facts.learned.set(
-        profile_events=learned.events,
-        xi=round(max(xi, 0), 1),
-        sigma=round(sigma, 1),
-        position_noise=round(learned.model.position_noise, 2),
-        split_penalty=round(learned.model.split_penalty, 4),
-    )
-    log.info(
-        "learned from %s strong sites: fragments of %s bp, delta %.0f bp, sigma %.0f bp, "
-        "position noise %.1f bp",
-        f"{learned.events:,}",
-        start,
-        xi,
-        sigma,
-        learned.model.position_noise,
-    )
-    return profile.width, profile.reach
 
 
 def _rule(settings: SegmentSettings, paper: bool, half: int) -> WindowRule:
@@ -89,23 +50,52 @@ def _rows(
     names: Column,
     facts: Facts,
 ) -> Regions:
-    libraries = experiment.libraries[::-1] if swapped else experiment.libraries
-    contig_end = experiment.ends[contig_of(start)]
-    origin, span = with_flanks(start, end, flank, contig_end)
+    order = slice(None, None, -1 if swapped else 1)
+    pools = experiment.libraries[order]
+    place = start, end, experiment.ends[contig_of(start)]
+    origin, span = with_flanks(start, end, flank, place[2])
     first, last = position_of(start), position_of(end)
     label = Column.joined([Column.of_numbers(first), Column.of_numbers(last)], b"-\n")
     regions = Regions.of_intervals(facts, names.take(contig_of(start)), first, last, label)
     regions.role = np.full(len(start), swapped)
     regions.span_start, regions.span_end = position_of(origin), position_of(origin) + span
-    regions.contig_end = contig_end
-    alone = len(libraries) == 1
-    regions.flank_rate = 1000 * background.flank_rate(libraries[0], start, end, contig_end, alone)
-    if not alone:
-        regions.control_rate = 1000 * background.local_rate(libraries[1], start, end, contig_end)
-    paired = any(len(library.pair_start) for library in libraries)
-    for sample, library in zip((CHIP, CONTROL), libraries, strict=False):
-        regions.put_reads(sample, gather(library, origin, span), paired)
+    regions.contig_end = place[2]
+    alone = not facts.uses_control()
+    regions.flank_rate = 1000 * background.flank_rate(pools[0], *place, alone)
+    if len(pools) > 1:
+        regions.control_rate = 1000 * background.local_rate(pools[1], *place)
+    paired = any(len(library.pair_start) for library in pools)
+    replicates = each_replicate(facts)
+    for sample, libraries in zip(
+        (CHIP, CONTROL), [experiment.chips, experiment.controls][order], strict=True
+    ):
+        if libraries:
+            reads = [gather(library, origin, span) for library in libraries]
+            regions.put_reads(sample, reads, paired, by_library=bool(replicates))
+    for replicate, chip in zip(replicates, experiment.chips, strict=False):
+        rate = np.zeros(len(start)) if swapped else background.flank_rate(chip, *place, alone=False)
+        put_column(regions, replicate, ReplicateColumns.flank_rate, 1000 * rate)
     return regions
+
+
+def _write_tracks(
+    experiment: Experiment, settings: SegmentSettings, facts: Facts, threads: int
+) -> None:
+    from pics_tools.experiment.tracks import ReadTracks
+    from pics_tools.model.library.coverage import Fragments
+    from pics_tools.model.library.fragment_length import fragment_length
+
+    pooled = int(facts.learned.fragment_length or fragment_length(experiment.chip) or PAPER["xi"])
+    lengths = [int(one.learned.fragment_length or pooled) for one in each_replicate(facts)]
+    chip = list(map(Fragments, experiment.chips, lengths or [pooled]))
+    tracks = ReadTracks(experiment.contigs, experiment.ends, settings.bin_size, threads)
+    if settings.coverage is not None:
+        tracks.write_coverage(settings.coverage, chip)
+    if settings.fold_enrichment is not None and experiment.control is not None:
+        control = [Fragments(experiment.control, pooled)]
+        tracks.write_enrichment(
+            settings.fold_enrichment, chip, control, settings.scale_factor or facts.control_scale()
+        )
 
 
 def segment(
@@ -120,19 +110,24 @@ def segment(
     facts = Facts(source="the regions")
     facts.kind, facts.preset = Regions.KIND, settings.preset or "default"
     paper = facts.is_paper()
-    experiment = load_experiment(chip, control, reads, facts, threads)
-    genome = settings.genome_size or experiment.genome_size
-    facts.learned.set(genome_size=genome)
+    experiment = load_experiment(Design.of(chip, control, settings), reads, facts, threads)
+    if each_replicate(facts):
+        replicates_in(facts).min_replicates = settings.min_replicates or 2
+    genome = facts.learned.genome_size = settings.genome_size or experiment.genome_size
+    if not paper:
+        learn_background(experiment, genome, facts)
+    check_experiment(experiment, settings.genome_size, facts)
     half, reach = int(PAPER["window"]) // 2, 0
     if paper:
-        facts.learned.set(fragment_length=settings.fragment_length)
+        facts.learned.fragment_length = settings.fragment_length
     else:
-        half, reach = _learn_scales(experiment, settings, genome, facts, threads)
+        half, reach = learn_profiles(experiment, genome, settings.fragment_length, facts, threads)
+        learn_spread(experiment, facts)
     rule = _rule(settings, paper, half)
     facts.segment.begin(
         window=2 * rule.half,
         step=rule.step,
-        min_reads=reads_needed(rule, experiment.libraries[0].size / genome)[0],
+        min_reads=reads_needed(rule, facts.genome_rate())[0],
         min_strand_reads=rule.strand_reads,
         min_region_reads=rule.region_reads,
         max_region_length=rule.longest,
@@ -140,13 +135,13 @@ def segment(
         swap=settings.swap,
         with_null=settings.with_null,
     )
+    if settings.coverage is not None or settings.fold_enrichment is not None:
+        _write_tracks(experiment, settings, facts, threads)
 
     def search(swapped: bool) -> tuple[Ints, Ints]:
         library = experiment.libraries[swapped]
-        rate = library.size / genome
-        return find_regions(
-            Library(*strands(library)) if paper else library, rule, rate, experiment.ends, threads
-        )
+        reads = Library(*strands(library)) if paper else library
+        return find_regions(reads, rule, facts.genome_rate(swapped), experiment.ends, threads)
 
     roles = [True] if settings.swap else [False, True] if settings.with_null else [False]
     found = {swapped: search(swapped) for swapped in roles}
@@ -159,21 +154,17 @@ def segment(
     parts = list(
         in_parallel(lambda job: _rows(experiment, *job, flank, names, facts), jobs, threads)
     )
-    experiment.libraries.clear()
+    experiment.release()
     regions = Regions.stacked(parts)
 
+    sizes = {swapped: len(start) for swapped, (start, _) in found.items()}
+    facts.segment.set(regions=sizes.get(False), swapped_regions=sizes.get(True))
+    place = " in the control" if settings.swap else ""
+    log.info("found %s candidate regions%s", f"{sizes[roles[0]]:,}", place)
+    for name, length in zip(
+        experiment.contigs.names, experiment.contigs.lengths.tolist(), strict=True
+    ):
+        if length:
+            facts.put_contig_length(name, length)
     starts = np.concatenate([start for start, _ in found.values()])
-    for swapped, (start, _) in found.items():
-        facts.segment.set(**{"swapped_regions" if swapped else "regions": len(start)})
-    log.info(
-        "%s, with a window of %s bp",
-        " and ".join(
-            f"{len(start):,} {'swapped' if swapped else 'candidate'} regions"
-            for swapped, (start, _) in found.items()
-        ),
-        2 * rule.half,
-    )
-    for contig in np.unique(contig_of(starts)).tolist():
-        if length := int(experiment.contigs.lengths[contig]):
-            facts.put_contig_length(experiment.contigs.names[contig], length)
     return regions.take(np.argsort(starts, kind="stable"))

@@ -57,6 +57,13 @@ class Events(BedTable):
     swap_fdr = Number(significant=4, blanks=True, added_by="pics-fdr")
     neg_log10_q = Number(3, blanks=True, added_by="pics-fdr")
     fdr = Number(significant=4, blanks=True, added_by="pics-fdr")
+    shared = Amount(significant=3, default=0)
+    unreplicated = Amount(significant=3, default=0)
+
+    def otherwise_false(self) -> Floats:
+        """The chance that an event is a real peak, but not one of reproducible binding."""
+        shared, unreplicated = np.minimum([self.shared, self.unreplicated], 1)
+        return shared + (1 - shared) * unreplicated
 
     def without_swapped(self) -> Self:
         """Leave out the rows of the swapped analysis, which are no binding events."""

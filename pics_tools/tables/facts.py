@@ -15,11 +15,16 @@ from pics_tools.tables.header import (
     Text,
 )
 
+# A control this many times smaller than the ChIP cannot refute a peak.
+_TINY_CONTROL = 200
+
 
 class ReadFacts(Section):
     min_mapq = OptionalNumber()
     keep_duplicates = Text()
     exclude = Switch()
+    layout = Text()
+    assay = Text()
 
 
 class LibraryFacts(Section):
@@ -28,6 +33,7 @@ class LibraryFacts(Section):
     read_length = Number(0)
     duplicates = OptionalNumber()
     filtered = OptionalNumber()
+    copies = Number(1)  # of a background read, before duplicates were capped
 
     @property
     def size(self) -> float:
@@ -50,6 +56,11 @@ class LearnedFacts(Section):
     sigma = OptionalNumber()
     position_noise = Number(0)
     split_penalty = OptionalNumber()
+    roughness = Number(0)
+    background_rate = OptionalNumber()  # reads a kb
+    scale_factor = OptionalNumber()
+    unevenness = Number(0)
+    clumping = Number(0)
 
     def put_profiles(self, strand: Profile, pair_ends: Profile, step: int) -> None:
         def listed(profile: Profile) -> str:
@@ -74,9 +85,22 @@ class LearnedFacts(Section):
     def pair_end_profile(self) -> Profile | None:
         return self._profile(LearnedFacts.pair_profile)
 
+    def _background_keys(self) -> list[str]:
+        this = LearnedFacts
+        return [
+            self.key(f.name)
+            for f in (this.background_rate, this.scale_factor, this.unevenness, this.clumping)
+        ]
+
+    def forget_background(self) -> None:
+        for key in self._background_keys():
+            self.header.pop(key, None)
+
     def borrow(self, other: LearnedFacts) -> None:
         """Take another run's profile and what was learned with it."""
-        local = {self.key(f.name) for f in (LearnedFacts.genome_size, LearnedFacts.fragment_length)}
+        local = [self.key(f.name) for f in (LearnedFacts.genome_size, LearnedFacts.fragment_length)]
+        local += self._background_keys()
+        self.header.pop(self.key(LearnedFacts.pair_profile.name), None)
         self.header.update({key: other.header[key] for key in other._keys() if key not in local})
 
 
@@ -192,6 +216,25 @@ class Facts(Header):
     @property
     def fdr(self) -> FdrFacts:
         return FdrFacts(self, "fdr")
+
+    def control_is_tiny(self) -> bool:
+        return self.control.size * _TINY_CONTROL < self.chip.size
+
+    def uses_control(self) -> bool:
+        return self.control.size > 0 and (self.is_paper() or not self.control_is_tiny())
+
+    def control_scale(self) -> float:
+        """ChIP reads for each control read where nothing binds."""
+        return self.learned.scale_factor or max(self.chip.reads, 1) / max(self.control.size, 1)
+
+    def genome_rate(self, swapped: bool = False) -> float:
+        """Background reads a bp of the ChIP or, if swapped, of the control."""
+        rate = self.learned.background_rate
+        if rate is None:
+            return (self.control.size if swapped else self.chip.reads) / max(
+                self.learned.genome_size, 1
+            )
+        return rate / 1000 / (self.control_scale() if swapped else 1)
 
     def fitted_profile(self) -> Profile | None:
         """The profile that placed the events; the paper's model has none."""

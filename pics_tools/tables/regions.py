@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pics_tools.formats.column import Lists, Numbers
 from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Ints, Library, position_of
 from pics_tools.model.candidates import group_bounds
+from pics_tools.model.library.pools import Origins, pool, pool_with_origins
 from pics_tools.tables.table import BedTable, Position
 
 MAX_SPAN = 200_000
 CHIP, CONTROL = "chip", "control"
 _FORWARD, _REVERSE, _PAIR_START, _PAIR_LENGTH = "forward", "reverse", "pair_start", "pair_length"
 _STREAMS = (_FORWARD, _REVERSE, _PAIR_START, _PAIR_LENGTH)
+_ORIGINS = ("forward_library", "reverse_library", "pair_library")
 
 
 class Regions(BedTable):
@@ -30,14 +34,35 @@ class Regions(BedTable):
     def has_reads(self, sample: str) -> bool:
         return f"{sample}_{_FORWARD}" in self
 
-    def put_reads(self, sample: str, reads: Library, paired: bool) -> None:
-        """`reads` are keyed by row and by offset in its span."""
-        for stream in _STREAMS[: 3 if paired else 2]:
+    def put_reads(
+        self, sample: str, libraries: Sequence[Library], paired: bool, by_library: bool
+    ) -> None:
+        """The reads are keyed by row and by offset in its span."""
+        reads, origins = pool_with_origins(libraries) if by_library else (pool(libraries), None)
+        for i, stream in enumerate(_STREAMS[: 3 if paired else 2]):
             keys = getattr(reads, stream)
             groups = group_bounds(keys, len(self))
             self[f"{sample}_{stream}"] = Lists.of(position_of(keys), groups)
+            if origins is not None:
+                self[f"{sample}_{_ORIGINS[i]}"] = Lists.of(origins[i] + 1, groups)
         if paired:
             self[f"{sample}_{_PAIR_LENGTH}"] = Lists.of(reads.pair_length, groups)
+
+    def origins_of(self, sample: str, reads: Library, libraries: int) -> Origins:
+        """Which of so many libraries each of the sample's `reads` is from."""
+        found = []
+        for column, stream in zip(_ORIGINS, _STREAMS, strict=False):
+            name, keys = f"{sample}_{column}", getattr(reads, stream)
+            numbers = keys
+            if len(keys):
+                numbers, groups = self.lists(name)
+                sizes = np.diff(group_bounds(keys, len(self)))
+                self.require(name, np.diff(groups) == sizes, "one library for each read")
+                if (wrong := (numbers < 1) | (numbers > libraries)).any():
+                    row = int(keys[np.argmax(wrong)] >> POSITION_BITS)
+                    raise self.bad_cell(name, row, f"numbers from 1 to {libraries}")
+            found.append(numbers - 1)
+        return Origins(*found)
 
     def reads_of(self, sample: str) -> Library:
         """The inverse of `put_reads`."""
@@ -62,7 +87,9 @@ class Regions(BedTable):
         return reads
 
     def _read_columns(self) -> list[str]:
-        names = (f"{sample}_{stream}" for sample in (CHIP, CONTROL) for stream in _STREAMS)
+        names = (
+            f"{sample}_{stream}" for sample in (CHIP, CONTROL) for stream in (*_STREAMS, *_ORIGINS)
+        )
         return [name for name in names if name in self]
 
     def loads(self) -> Ints:

@@ -6,6 +6,7 @@ field itself, which stands wherever a column is named: `Events.mu in events`.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,6 +20,11 @@ from pics_tools.genome import MAX_POSITION, Flags, Floats, Ints
 from pics_tools.tables.facts import Facts
 
 Value = TypeVar("Value")
+
+# Whichever step adds these, they stand after the columns of 0.1, which scripts may take by number.
+_LATER_COLUMNS = re.compile(
+    r"peak_reads|shared|unreplicated|rep\d+_\w+|\w+_library|reads_(se_)?mu|motif(_\w+)?"
+)
 
 
 class Field(Generic[Value]):
@@ -149,6 +155,10 @@ class Table:
     def __setitem__(self, name: Name, column: Cells) -> None:
         self.columns[str(name)] = column
 
+    def in_written_order(self) -> dict[str, Cells]:
+        names = sorted(self.columns, key=lambda name: bool(_LATER_COLUMNS.fullmatch(name)))
+        return {name: self.columns[name] for name in names}
+
     def drop(self, *names: Name) -> None:
         for name in names:
             self.columns.pop(str(name), None)
@@ -234,6 +244,9 @@ class BedTable(Table):
     def swapped(self) -> Flags:
         """Mark the rows of the analysis with ChIP and control exchanged."""
         return self.role
+
+    def genome_rates(self) -> Floats:
+        return np.where(self.swapped, self.facts.genome_rate(True), self.facts.genome_rate())
 
     @property
     def own(self) -> Flags:

@@ -31,9 +31,10 @@ _NOT_A_ROW = (b"#", b'"#', b"track ", b"track\t", b"browser ", b"browser\t")
 
 
 def write_table(table: Table, path: str | None) -> None:
+    columns = table.in_written_order()
     with open_output(path) as out:
-        out.write(table.facts.lines(table.columns))
-        write_rows(list(table.columns.values()), out)
+        out.write(table.facts.lines(columns))
+        write_rows(list(columns.values()), out)
         out.write(CLOSING_LINE)
 
 

@@ -43,8 +43,9 @@ def contig_ends(libraries: list[Library], lengths: Ints) -> Ints:
             (library.pair_start, reach),
         ):
             if len(keys):
-                ends = np.maximum(ends, last[rank(keys, starts[1:]) - 1] + 1 - starts[:-1])
-    ends[ends > POSITION_MASK] = 0
+                bounds = rank(keys, starts)
+                filled = np.diff(bounds) > 0
+                ends = np.maximum(ends, (last[bounds[1:] - 1] + 1 - starts[:-1]) * filled)
     return np.where(lengths > 0, np.minimum(ends, lengths), ends)
 
 

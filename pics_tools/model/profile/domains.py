@@ -9,7 +9,9 @@ from pics_tools.model.candidates import Candidates
 from pics_tools.model.counting import rank
 
 # What is smaller than this share of its neighbour is not part of one domain with it.
-_SIZEABLE = 0.2
+SIZEABLE = 0.2
+# The reads of events closer than this many profile widths overlap.
+OVERLAP_WIDTHS = 2.5
 _PLATEAU_BINS = 4
 
 
@@ -18,8 +20,8 @@ def in_chain(region: Ints, mu: Floats, size: Floats, width: int) -> Flags:
     largest = np.zeros(region.max(initial=0) + 1)
     np.maximum.at(largest, region, size)
     order = np.lexsort([mu, region])
-    order = order[(size > _SIZEABLE * largest[region])[order]]
-    apart = np.diff(mu[order], prepend=0) > 2.5 * width
+    order = order[(size > SIZEABLE * largest[region])[order]]
+    apart = np.diff(mu[order], prepend=0) > OVERLAP_WIDTHS * width
     run = np.cumsum(apart | (np.diff(region[order], prepend=-1) > 0))
     chained = np.zeros(len(mu), bool)
     chained[order] = np.bincount(run)[run] >= 3
@@ -41,7 +43,7 @@ def on_plateau(regions: Candidates, region: Ints, mu: Floats, width: int, delta:
     counts = np.diff(below + rank(reads.pair_start, edges - shift))
     expected = regions.rate[region, None] * width
     excess = counts - expected
-    high = excess > np.maximum(_SIZEABLE * excess.max(axis=1, keepdims=True), 3 * expected**0.5 + 2)
+    high = excess > np.maximum(SIZEABLE * excess.max(axis=1, keepdims=True), 3 * expected**0.5 + 2)
     for first in range(_PLATEAU_BINS):
         plateau[wide] |= high[:, first : first + _PLATEAU_BINS].all(axis=1)
     return plateau

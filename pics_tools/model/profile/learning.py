@@ -6,24 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pics_tools.genome import POSITION_BITS, Flags, Floats, Ints, Library, position_of
-from pics_tools.model.candidates import Candidates, gather, with_flanks
-from pics_tools.model.counting import count_all, expand
+from pics_tools.genome import Floats, Ints, no_keys
+from pics_tools.model.candidates import Candidates
+from pics_tools.model.counting import expand
 from pics_tools.model.gaps import Gaps
-from pics_tools.model.library import background
-from pics_tools.model.library.candidate_regions import WindowRule, find_regions
 from pics_tools.model.library.fragment_length import smoothed
-from pics_tools.model.poisson import neg_log10_tail
-from pics_tools.model.profile.placing import Placements, ReadEnds, SiteModel, place_sites, read_ends
+from pics_tools.model.profile.error_bars import ErrorModel, learned_roughness
+from pics_tools.model.profile.placing import Placements, dispersion_of, place_sites
+from pics_tools.model.profile.read_ends import ReadEnds
+from pics_tools.model.profile.seeds import FEWEST_SEEDS, profile_reach
+from pics_tools.model.profile.site_model import LibraryModel, SiteModel
 from pics_tools.model.profile.strand_profile import MAX_REACH, Profile
 
-MOST_SEEDS = 1500
-FEWEST_SEEDS = 5
-# More seeds than reach both of these would only cost time.
-_AMPLE_SEEDS = 300
-_AMPLE_READS = 100_000
-_MEDIAN_SCORE = 0.6745  # of the absolute value of a standard normal
-_SEED_CHANCE = 1e-6
 # The t counts as this many events in the pool.
 _T_EVENTS = 20
 _ROUNDS = 7
@@ -36,45 +30,13 @@ class Learned:
     events: int
 
 
-def strongest_regions(
-    chip: Library, control: Library | None, fragment: int, genome: float, ends: Ints, threads: int
-) -> Candidates:
-    half = max(fragment, 20)
-    rule = WindowRule(half, chance=_SEED_CHANCE, longest=12 * half)
-    start, end = find_regions(chip, rule, chip.size / genome, ends, threads)
-    contig_end = ends[start >> POSITION_BITS]
-    reads = count_all(chip, start, end)
-    # Only the fullest regions can be among the strongest, and flanks are slow to count.
-    fullest = np.sort(np.lexsort([position_of(start), -reads])[: 10 * MOST_SEEDS])
-    start, end, contig_end, reads = (x[fullest] for x in (start, end, contig_end, reads))
-    flanks = background.flank_rate(chip, start, end, contig_end, alone=True)
-    rate = np.maximum(flanks, chip.size / genome / 4)
-    expected = rate * (end - start)
-    if control is not None:
-        expected = np.maximum(expected, count_all(control, start, end) * chip.size / control.size)
-    strength = neg_log10_tail(reads, expected)
-    # Ties go by position, so that the order of contigs does not matter.
-    best = np.lexsort([position_of(start), -strength])[:MOST_SEEDS]
-    best = best[strength[best] > 4]
-    best = best[: max(_AMPLE_SEEDS, int(np.searchsorted(np.cumsum(reads[best]), _AMPLE_READS)))]
-    start, end = start[best], end[best]
-    origin, span = with_flanks(start, end, _reach(fragment), contig_end[best])
-    return Candidates(
-        origin, start - origin, end - origin, span, rate[best], gather(chip, origin, span)
-    )
-
-
-def _reach(fragment: int) -> int:
-    return int(np.clip(2.5 * fragment, 100, MAX_REACH))
-
-
 def _largest(placed: Placements) -> Ints:
     """The largest event of each region."""
     order = np.lexsort([-placed.size, placed.region])
     return order[np.diff(placed.region[order], prepend=-1) > 0]
 
 
-def _isolated(placed: Placements, width: int) -> Ints:
+def isolated_events(placed: Placements, width: int) -> Ints:
     """The largest events, unless another of some size lies close."""
     largest = _largest(placed)
     leader = largest[np.searchsorted(placed.region[largest], placed.region)]
@@ -132,10 +94,6 @@ def _pair_lengths(sample: ReadEnds, placed: Placements, chosen: Ints) -> Floats:
     return smoothed(np.bincount(lengths, minlength=2 * MAX_REACH).astype(float), 10)
 
 
-def _stronger_half(placed: Placements, events: Ints) -> Ints:
-    return events[placed.size[events] >= np.median(placed.size[events])]
-
-
 def _split_penalty(placed: Placements) -> float:
     """Half as much again as a second event gains, for each read, at the median strong site.
 
@@ -147,47 +105,18 @@ def _split_penalty(placed: Placements) -> float:
     return 1.5 * float(np.median(placed.split_gain[first]))
 
 
-def _unclaimed(sample: ReadEnds, placed: Placements, events: Ints) -> Flags:
-    """Mark the reads that do not mostly belong to events other than these."""
-    read, event = expand(sample.bounds[placed.region], sample.bounds[placed.region + 1])
-    others = placed.ownership[: len(read)] * ~np.isin(event, events)
-    return np.bincount(read, others, sample.bounds[-1]) < 0.5
-
-
-def _position_noise(
-    seeds: Candidates, sample: ReadEnds, placed: Placements, model: SiteModel
-) -> float:
-    """Measure how much more the two strands disagree on a position than their errors allow."""
-    chosen = _stronger_half(placed, _largest(placed))
-    unclaimed = _unclaimed(sample, placed, chosen)
-    start = seeds.start.copy()
-    start[placed.region[chosen]] = placed.mu[chosen]
-    near = replace(seeds, start=start, end=start + 1)
-    mu, variance = np.full((2, 2, len(seeds)), np.nan)
-    for strand in range(2):
-        alone = place_sites(
-            near, sample.of_strand(strand, unclaimed), Gaps(), replace(model, most=1)
-        )
-        mu[strand, alone.region], variance[strand, alone.region] = alone.mu, alone.variance
-    # A median of n normal scores is itself uncertain by 1.17 / sqrt(n) of its value.
-    allowed = _MEDIAN_SCORE * (1 + 2 * 1.17 / np.sqrt(len(chosen)))
-    excess = ((mu[0] - mu[1]) / allowed) ** 2 - variance.sum(axis=0)
-    excess = np.nan_to_num(excess[placed.region[chosen]])
-    # The mean of two positions is half as uncertain as their difference.
-    return float(np.sqrt(max(np.median(excess), 0))) / 2
-
-
 def learn(seeds: Candidates, fragment: int, threads: int) -> Learned | None:
     """Place the seeds and pool their reads, in turn; None if they are too few."""
     if len(seeds) < FEWEST_SEEDS:
         return None
-    sample, reach = read_ends(seeds), _reach(fragment)
+    sample, reach = ReadEnds.of(seeds.libraries, len(seeds)), profile_reach(fragment)
     t = Profile.of_t(fragment, max(fragment / 4, 5), reach)
     # A wrong profile would split single sites, so the first round allows one event a region.
-    model = SiteModel(t, t, most=1)
+    model = SiteModel.of_profile(t, most=1)
+    chosen = no_keys()
     for _ in range(_ROUNDS):
         fitted = place_sites(seeds, sample, Gaps(), model, threads)
-        isolated = _isolated(fitted, model.profile.width)
+        isolated = isolated_events(fitted, model.profile.width)
         if len(isolated) < FEWEST_SEEDS:
             break
         placed, chosen = fitted, isolated
@@ -195,7 +124,11 @@ def learn(seeds: Candidates, fragment: int, threads: int) -> Learned | None:
         bandwidth = max(1.0, 0.5 * model.profile.closest_t()[1] * reads**-0.2)
         profile = _profile(counts, bandwidth, len(chosen))
         pair_ends = profile.for_pairs(_pair_lengths(sample, placed, chosen))
-        model = SiteModel(profile, pair_ends, _split_penalty(placed), most=4)
-    noise = _position_noise(seeds, sample, placed, model)
-    model = replace(model, position_noise=noise)
+        model = SiteModel((LibraryModel(profile, pair_ends),), _split_penalty(placed), most=4)
+    if not len(chosen):
+        return None
+    dispersion = dispersion_of(seeds, sample, Gaps(), model, placed)
+    model = replace(
+        model, errors=ErrorModel(learned_roughness(dispersion[chosen], placed.size[chosen]))
+    )
     return Learned(model, max(1, round(bandwidth / 2)), len(chosen))

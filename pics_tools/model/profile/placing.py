@@ -2,93 +2,48 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pics_tools.genome import Flags, Floats, Ints, contig_of, position_of
-from pics_tools.model.candidates import Candidates, group_bounds
-from pics_tools.model.counting import pair_ends
+from pics_tools.genome import Floats, Ints
+from pics_tools.model.candidates import Candidates
+from pics_tools.model.counting import expand
 from pics_tools.model.fits import Fits, Prior
 from pics_tools.model.gaps import Gaps
-from pics_tools.model.profile._kernels.event_search import EventSearch
-from pics_tools.model.profile._kernels.shapes import fit_shapes
+from pics_tools.model.profile import crosslinks, error_bars
+from pics_tools.model.profile._kernels import event_search, shapes
 from pics_tools.model.profile.domains import in_chain, on_plateau
-from pics_tools.model.profile.strand_profile import Profile
+from pics_tools.model.profile.read_ends import MOST_READS, ReadEnds
+from pics_tools.model.profile.site_model import SiteModel
 from pics_tools.parallel import batches, in_parallel
 
-# More reads than this no longer sharpen a position, so an even sample stands in for them.
-MOST_READS = 4000
 # An event is broad if the flat background outweighs the events within its contours.
 _LEAST_PURITY = 0.5
-_NO_END = -1
-# For a library with too few strong sites to learn it from.
-UNLEARNED_SPLIT_PENALTY = 0.03
 
 
-@dataclass(frozen=True)
-class SiteModel:
-    profile: Profile
-    pair_ends: Profile  # see Profile.for_pairs
-    split_penalty: float = 0.0
-    position_noise: float = 0.0
-    most: int = 15
-
-
-@dataclass
-class ReadEnds:
-    """The reads to fit: forward and reverse end, one of them negative unless it is a pair."""
-
-    ends: NDArray[np.int32]
-    bounds: Ints
-    kept: Floats  # the share of each region's reads that is here
-
-    def of_strand(self, strand: int, wanted: Flags) -> ReadEnds:
-        """The ends on one strand, as single reads."""
-        present = wanted & (self.ends[strand] >= 0)
-        ends = np.full((2, present.sum()), _NO_END, np.int32)
-        ends[strand] = self.ends[strand, present]
-        return ReadEnds(ends, np.concatenate([[0], np.cumsum(present)])[self.bounds], self.kept)
-
-
-@dataclass
-class Placements:
+class Placements(NamedTuple):
     region: Ints
     mu: Floats
-    variance: Floats
+    variance: Floats  # of the posterior, if reads were independent and the events' number known
+    doubt: Floats  # what the doubt about that number adds
     size: Floats
     mappable: Floats
     split_gain: Floats  # the log-likelihood a read that a second close event gains
-    ownership: Floats
+    ownership: Floats  # event after event, its share in each read of its region
 
 
-def read_ends(regions: Candidates) -> ReadEnds:
-    reads = regions.reads
-    streams = (reads.forward, reads.reverse, reads.pair_start)
-    groups = [group_bounds(keys, len(regions)) for keys in streams]
-    bounds = groups[0] + groups[1] + groups[2]
-    ends = np.full((2, bounds[-1]), _NO_END, np.int32)
-    free = bounds[:-1].copy()
-    for stream, (keys, group) in enumerate(zip(streams, groups, strict=True)):
-        slots = np.arange(len(keys)) + (free - group[:-1])[contig_of(keys)]
-        ends[stream % 2, slots] = position_of(keys)
-        free += np.diff(group)
-    ends[1, slots] = position_of(pair_ends(reads))
-
-    sizes = np.diff(bounds)
-    kept = np.minimum(1, MOST_READS / np.maximum(sizes, 1))
-    if (kept < 1).any():
-        region = np.repeat(np.arange(len(sizes)), sizes)
-        number = np.arange(len(region)) - bounds[region]
-        chosen = np.floor((number + 1) * kept[region]) > np.floor(number * kept[region])
-        ends = np.ascontiguousarray(ends[:, chosen])
-        bounds = np.concatenate([[0], np.cumsum(chosen)])[bounds]
-    return ReadEnds(ends, bounds, kept)
+class Shapes(NamedTuple):
+    delta: Floats
+    se_delta: Floats
+    sigma_f: Floats
+    sigma_r: Floats
+    share: Floats  # of the reads within its contours that events explain
+    purity: Floats  # of all those reads
 
 
 def place_sites(
-    regions: Candidates, sample: ReadEnds, gaps: Gaps, model: SiteModel, threads: int = 1
+    regions: Candidates, reads: ReadEnds, gaps: Gaps, model: SiteModel, threads: int = 1
 ) -> Placements:
     width = model.profile.width
     limits = np.stack(
@@ -96,20 +51,22 @@ def place_sites(
         axis=1,
     )
     exposure = regions.span * gaps.mappable_share(regions.origin, regions.origin + regions.span)
-    background = np.stack([np.maximum(exposure, 1), regions.rate * sample.kept], axis=1)
+    exposure, rate = np.maximum(exposure, 1.0), regions.rate * reads.kept
     stretches, gap_spans = gaps.by_region(regions.origin, 0 * regions.span, regions.span)
     counts = np.zeros(len(regions), np.int64)
 
     def place(rows: slice) -> tuple[Floats, Floats]:
-        bounds, found = sample.bounds[rows.start : rows.stop + 1], counts[rows]
-        out = np.empty((len(found) * model.most, 5))
+        bounds, found = reads.bounds[rows.start : rows.stop + 1], counts[rows]
+        out = np.empty((len(found) * model.most, event_search.RESULTS))
         owned = np.empty((bounds[-1] - bounds[0]) * model.most + 1)
-        sites = EventSearch(model, MOST_READS + 1, regions.span.max(initial=0))
-        sites.fit(
-            sample.ends,
+        search = event_search.EventSearch(model, MOST_READS + 1, regions.span.max(initial=0))
+        search.fit(
+            reads.ends,
+            reads.library,
             bounds,
             limits[rows],
-            background[rows],
+            exposure[rows],
+            rate[rows],
             stretches,
             gap_spans[rows],
             found,
@@ -118,44 +75,72 @@ def place_sites(
         )
         return out[: found.sum()], owned[: found @ np.diff(bounds)]
 
-    parts = batches(np.diff(sample.bounds), sample.bounds[-1] // threads + 1)
+    parts = batches(np.diff(reads.bounds), reads.bounds[-1] // threads + 1)
     events, ownership = zip(*in_parallel(place, parts, threads), strict=True)
-    mu, variance, size, mappable, gain = np.ascontiguousarray(np.concatenate(events).T)
+    results = np.ascontiguousarray(np.concatenate(events).T)
     region = np.repeat(np.arange(len(regions)), counts)
-    return Placements(region, mu, variance, size, mappable, gain, np.concatenate([*ownership, [0]]))
+    return Placements._make([region, *results, np.concatenate([*ownership, [0]])])
+
+
+def dispersion_of(
+    regions: Candidates, reads: ReadEnds, gaps: Gaps, model: SiteModel, placed: Placements
+) -> Floats:
+    keys = regions.origin[placed.region] + np.rint(placed.mu).astype(np.int64)
+    visible = error_bars.visible_quarters(gaps, model.profile, keys)
+    profiles = [source.profile for source in model.sources]
+    return error_bars.dispersion(
+        reads, placed.region, placed.mu, placed.ownership, profiles, visible
+    )
+
+
+def _joined(reads: ReadEnds, placed: Placements, parent: Ints) -> Placements:
+    """Give each event's reads to its parent, whose doubt grows by the chance of the other place."""
+    kept = parent == np.arange(len(parent))
+    index = (np.cumsum(kept) - 1)[parent]
+    rival = placed.size**2 / np.bincount(index, placed.size**2)[index]
+    doubt = placed.doubt[kept] + np.bincount(index, rival * (placed.mu - placed.mu[parent]) ** 2)
+    lengths = np.diff(reads.bounds)[placed.region]
+    first = (np.cumsum(lengths[kept]) - lengths[kept])[index]
+    cells = expand(first, first + lengths)[0]
+    ownership = np.append(np.bincount(cells, placed.ownership[: len(cells)]), 0.0)
+    some = Placements._make([*(values[kept] for values in placed[:-1]), ownership])
+    return some._replace(doubt=doubt, size=np.bincount(index, placed.size).astype(float))
 
 
 def fit_sites(
     regions: Candidates, gaps: Gaps, model: SiteModel, prior: Prior, contour: float
 ) -> Fits:
     """Return the events inside each region; those in its flanks only explain reads."""
-    sample = read_ends(regions)
-    placed = place_sites(regions, sample, gaps, model)
+    reads = ReadEnds.of(regions.libraries, len(regions))
+    placed = place_sites(regions, reads, gaps, model)
+    if model.profile.width < crosslinks.EXO_WIDTH:
+        parent = crosslinks.parents(placed.region, placed.mu, placed.size, model.profile)
+        placed = _joined(reads, placed, parent)
     region, mu = placed.region, placed.mu
-    shapes = np.empty((len(region), 6))
+    out = np.empty((len(region), shapes.RESULTS))
     counts = np.bincount(region, minlength=len(regions))
-    fit_shapes(
-        sample.ends, sample.bounds, counts, mu, placed.ownership, tuple(prior), contour, shapes
-    )
-    delta, se_delta, sigma_f, sigma_r, share, purity = shapes.T
+    shapes.fit_shapes(reads.ends, reads.bounds, counts, mu, placed.ownership, prior, contour, out)
+    shape = Shapes(*out.T)
     width = model.profile.width
-    broad = in_chain(region, mu, placed.size, width) | (purity < _LEAST_PURITY * share)
+    broad = in_chain(region, mu, placed.size, width) | (shape.purity < _LEAST_PURITY * shape.share)
     broad |= on_plateau(regions, region, mu, width, prior.xi)
+    dispersion = dispersion_of(regions, reads, gaps, model, placed)
+    variance = model.errors.variance(placed.variance, dispersion, placed.size, placed.doubt)
     # In a domain, the model puts an event wherever it needs reads, however sure it seems.
-    se_mu = np.sqrt(placed.variance + model.position_noise**2 + broad * (prior.sigma / 2) ** 2)
-    se_edge = np.hypot(se_mu, se_delta / 2)
+    se_mu = np.sqrt(variance + broad * (prior.sigma / 2) ** 2)
+    se_edge = np.hypot(se_mu, shape.se_delta / 2)
     events = Fits(
         region=region,
         mu=mu,
         se_mu=se_mu,
-        delta=delta,
-        se_delta=se_delta,
+        delta=shape.delta,
+        se_delta=shape.se_delta,
         se_left=se_edge,
         se_right=se_edge,
-        sigma_f=sigma_f,
-        sigma_r=sigma_r,
-        reads=placed.size / sample.kept[region],
-        share=share,
+        sigma_f=shape.sigma_f,
+        sigma_r=shape.sigma_r,
+        reads=placed.size / reads.kept[region],
+        share=shape.share,
         missing=1 - placed.mappable,
         broad=broad,
     ).in_order()

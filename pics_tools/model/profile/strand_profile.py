@@ -41,10 +41,16 @@ class Profile:
     def distances(self) -> Floats:
         return np.arange(-self.reach, self.reach + 1.0)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The distance within which nine reads in ten begin."""
         return max(int(np.searchsorted(np.cumsum(self.density), 0.9)) - self.reach, 10)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        return self.distances[np.searchsorted(np.cumsum(self.density), shares)]
+
+    def widened(self, reach: int) -> Profile:
+        return self if reach == self.reach else Profile(np.pad(self.density, reach - self.reach))
 
     @cached_property
     def pair_scale(self) -> Floats:

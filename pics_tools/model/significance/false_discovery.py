@@ -24,13 +24,21 @@ def swap_fdr(scores: Floats, null_scores: Floats) -> Floats:
     return _monotone(scores, np.minimum(rates, 1))
 
 
-def genome_wide_fdr(neg_log10_p: Floats, tests: float) -> Floats:
-    """Benjamini-Hochberg as -log10, with every place in the genome a test, fitted or not."""
+def genome_wide_fdr(neg_log10_p: Floats, tests: float, false: Floats | None = None) -> Floats:
+    """As -log10: the false events to expect down to each score, over all events down to it.
+
+    The background makes `tests` times p of them, which alone would be Benjamini-Hochberg with every
+    place in the genome a test. Each event adds its chance of being `false` for another reason.
+    """
     calls = at_least(neg_log10_p, neg_log10_p)
-    log_rates = np.log10(max(tests, len(calls)) / calls) - neg_log10_p
+    log_false = np.log(max(tests, len(calls))) - neg_log10_p * np.log(10)
+    if false is not None:
+        others = np.cumsum(false[np.lexsort([false, -neg_log10_p])])[calls - 1]
+        log_false = np.logaddexp(log_false, np.log(np.maximum(others, 1e-300)))
+    log_rates = (log_false - np.log(calls)) / np.log(10)
     return np.abs(_monotone(neg_log10_p, np.minimum(log_rates, 0)))
 
 
 def genome_tests(genome_size: float, sigma: float) -> int:
-    """An event slides to wherever it scores best, so each sigma of the genome is one more try."""
-    return round(genome_size / max(sigma, 1))
+    """An event slides to wherever it scores best, so every two sigma of the genome are a try."""
+    return round(genome_size / max(2 * sigma, 1))

@@ -4,6 +4,7 @@
 
 Reads are a Poisson process. At a read, its intensity is the background plus, for each event, the
 event's size times the profile at their distance, divided by the event's mappable mass.
+A replicate's profile is weighted by its share of the sites' reads over its share of the background.
 """
 
 import cython
@@ -13,6 +14,8 @@ from cython.cimports.libc.string import memset
 from cython.cimports.pics_tools.model._kernels.linalg import invert_symmetric
 from cython.cimports.pics_tools.model.profile._kernels.products import factor_t, multiply_four
 
+from pics_tools.genome import MAX_FRAGMENT
+
 real = cython.typedef(cython.double)
 Reals = cython.typedef(cython.p_double)
 i64 = cython.typedef(cython.longlong)
@@ -20,20 +23,42 @@ whole = cython.typedef(cython.int)
 
 # The local background rate counts as this many reads.
 PRIOR_READS = cython.declare(cython.double, 2)
+# Correcting an event for more than nine in ten of its reads would be a guess.
+MOST_BOOST = cython.declare(cython.double, 10)
+# An event of size 0 could never grow again.
+LEAST_SIZE = cython.declare(cython.double, 1e-3)
+# This many intensities can be multiplied without leaving a double's range.
+PRODUCT_RUN = cython.declare(cython.int, 16)
+# Four factors of this size fit into a float, and one more float into a double above FULL_PRODUCT.
+LARGEST_FACTOR = cython.declare(cython.double, 1e9)
+FULL_PRODUCT = cython.declare(cython.double, 1e260)
+# A place whose log-likelihood is this far below the best has no weight in a double's sum.
+NEGLIGIBLE_LOG = cython.declare(cython.double, 40)
+# Values too small for a float's full precision would slow every product down.
+SMALLEST_DENSITY = 1e-12
+NO_EVENT = cython.declare(cython.int, -1)
+
+# The rows of each library's profiles
+FORWARD = cython.declare(cython.int, 0)
+REVERSE = cython.declare(cython.int, 1)
+PAIR_LEFT = cython.declare(cython.int, 2)
+PAIR_RIGHT = cython.declare(cython.int, 3)
 
 
 class ReadIntensity:
-    """Working space for one thread; process.pxd declares its fields."""
+    """Working space for one thread; intensity.pxd declares its fields."""
 
     def __init__(self, model: object, reads: int, span: int) -> None:
-        single, paired, most = model.profile.density, model.pair_ends.density, model.most
-        rows = np.pad([single, single[::-1], paired, paired[::-1]], ((0, 1), (span + 2001,) * 2))
-        rows[4] = 1
-        # Values too small for a float's full precision would slow every product down.
-        self.profiles, self.middle = np.float32(rows * (rows > 1e-12)), rows.shape[1] // 2
-        self.below = np.concatenate([[0], np.cumsum(single)])
-        self.pair_scale = np.append(model.pair_ends.pair_scale, 0)
-        self.reach, self.width, self.peak = model.profile.reach, model.profile.width, single.max()
+        rows, scales = model.kernel_tables
+        margin, most = span + MAX_FRAGMENT + 1, model.most
+        self.profiles = np.pad(
+            np.float32(rows * (rows > SMALLEST_DENSITY)), [(0, 0), (0, 0), (margin, margin)]
+        )
+        self.middle, self.ones = self.profiles.shape[2] // 2, np.ones(span + 3, np.float32)
+        self.below = np.concatenate([[0], np.cumsum(model.profile.density)])
+        self.pair_scale, self.peak = scales, rows[:, FORWARD].max()
+        self.pair_peak = rows[:, FORWARD].sum(axis=1).max()
+        self.reach, self.width = model.profile.reach, model.profile.width
         self.store = np.empty(reads * cython.sizeof(factor_t), np.uint8)
         self.reads = cython.cast(cython.pointer[factor_t], cython.address(self.store[0]))
         self.first, self.last = np.empty((2, reads), np.intc)
@@ -44,7 +69,7 @@ class ReadIntensity:
         self.matrix = np.empty((2 * most + 1) ** 2)
         self.slope = np.empty(2 * most + 1)
 
-    def load(self, left: cython.p_int, right: cython.p_int) -> cython.void:
+    def load(self, left: cython.p_int, right: cython.p_int, library: cython.p_uchar) -> cython.void:
         """Write each read's density, by the event's place, as ratio * one[place] * other[place]."""
         i: whole
         self.forward = self.singles = 0
@@ -53,15 +78,23 @@ class ReadIntensity:
             self.first[i] = max(left[i], right[i]) - self.reach
             self.last[i] = (right[i] if left[i] < 0 else left[i]) + self.reach + 1
             if left[i] >= 0 and right[i] >= 0:
-                read.one = cython.address(self.profiles[2, self.middle - left[i]])
-                read.other = cython.address(self.profiles[3, self.middle - right[i]])
-                read.ratio = self.pair_scale[min(right[i] - left[i], 2 * self.reach + 1)]
+                read.one = cython.address(
+                    self.profiles[library[i], PAIR_LEFT, self.middle - left[i]]
+                )
+                read.other = cython.address(
+                    self.profiles[library[i], PAIR_RIGHT, self.middle - right[i]]
+                )
+                read.ratio = self.pair_scale[
+                    library[i], min(right[i] - left[i], 2 * self.reach + 1)
+                ]
             else:
-                row: whole = left[i] < 0
-                self.forward += 1 - row
+                row: whole = REVERSE if left[i] < 0 else FORWARD
+                self.forward += row == FORWARD
                 self.singles += 1
-                read.one = cython.address(self.profiles[row, self.middle - max(left[i], right[i])])
-                read.other, read.ratio = cython.address(self.profiles[4, 0]), 1
+                read.one = cython.address(
+                    self.profiles[library[i], row, self.middle - max(left[i], right[i])]
+                )
+                read.other, read.ratio = cython.address(self.ones[1]), 1
 
     def mass_below(self, distance: i64) -> real:
         return self.below[max(0, min(distance + self.reach, 2 * self.reach + 1))]
@@ -76,7 +109,7 @@ class ReadIntensity:
             self.boost[g] = 1
         for d in range(2):
             for j in range(spans[2 * d], spans[2 * d + 1]):
-                self.ceiling = 10
+                self.ceiling = MOST_BOOST
                 first: i64 = gaps[2 * j]
                 last: i64 = gaps[2 * j + 1]
                 for g in range(
@@ -88,14 +121,14 @@ class ReadIntensity:
         for g in range(self.low, self.high if self.ceiling > 1 else 0):
             self.boost[g] = 1 / max(self.boost[g], 1 / self.ceiling)
 
-    def kernel(self, i: whole, place: whole) -> real:
+    def density(self, i: whole, place: whole) -> real:
         return self.reads[i].ratio * self.reads[i].one[place] * self.reads[i].other[place]
 
     def put(self, k: whole, place: whole, size: real) -> cython.void:
         i: whole
         self.now.place[k], self.now.size[k] = place, size
         for i in range(self.n):
-            self.shape[k, i] = self.kernel(i, place) * self.boost[place]
+            self.shape[k, i] = self.density(i, place) * self.boost[place]
 
     def sum_up(self, without: whole) -> cython.void:
         i: whole
@@ -115,7 +148,7 @@ class ReadIntensity:
         """One EM step for the sizes and the background."""
         i: whole
         k: whole
-        self.sum_up(-1)
+        self.sum_up(NO_EVENT)
         inverse: Reals = cython.address(self.intensity[0])
         total: real = 0
         for i in range(self.n):
@@ -128,7 +161,7 @@ class ReadIntensity:
             total = 0
             for i in range(self.n):
                 total += self.shape[k, i] * inverse[i]
-            self.now.size[k] = max(self.now.size[k] * total, 1e-3)
+            self.now.size[k] = max(self.now.size[k] * total, LEAST_SIZE)
 
     def log_sum(self, first: whole, last: whole) -> real:
         i: whole
@@ -136,7 +169,7 @@ class ReadIntensity:
         product: real = 1
         for i in range(first, last):
             product *= self.intensity[i]
-            if i % 16 == 15:
+            if i % PRODUCT_RUN == PRODUCT_RUN - 1:
                 total += log(product)
                 product = 1
         return total + log(product)
@@ -148,7 +181,7 @@ class ReadIntensity:
         total -= self.now.background * (self.exposure + PRIOR_READS / self.rate)
         for k in range(self.now.count):
             total -= self.now.size[k]
-        self.sum_up(-1)
+        self.sum_up(NO_EVENT)
         forward: real = self.log_sum(0, self.forward)
         reverse: real = self.log_sum(self.forward, self.singles)
         self.now.tilt = forward - reverse
@@ -176,11 +209,12 @@ class ReadIntensity:
                 factors[held] = self.reads[0]
                 factors[held].ratio = 0
             elif self.first[i] < high and self.last[i] > low:
-                # Four factors must fit into a float.
-                ratio: real = min(size / self.intensity[i], 1e9 / self.ceiling)
+                ratio: real = min(size / self.intensity[i], LARGEST_FACTOR / self.ceiling)
                 factors[held] = self.reads[i]
                 factors[held].ratio *= ratio
-                bound *= 1 + ratio * (self.peak if self.reads[i].ratio == 1 else 1) * self.ceiling
+                bound *= (
+                    1 + ratio * (self.peak if i < self.singles else self.pair_peak) * self.ceiling
+                )
                 first, last = min(first, self.first[i]), max(last, self.last[i])
             else:
                 continue
@@ -189,7 +223,7 @@ class ReadIntensity:
                 first, last = max(first, low), min(last, high)
                 multiply_four(curve, cython.address(self.boost[0]), factors, first, last)
                 held, first, last = 0, high, low
-                if bound > 1e260:
+                if bound > FULL_PRODUCT:
                     for g in range(low, high):
                         self.logs[g] = log(curve[g]) + (self.logs[g] if self.scale else 0)
                         curve[g] = 1
@@ -199,7 +233,11 @@ class ReadIntensity:
                 self.logs[g] += log(curve[g])
                 self.scale = max(self.scale, self.logs[g])
             for g in range(low, high):
-                curve[g] = exp(self.logs[g] - self.scale) if self.logs[g] > self.scale - 40 else 0
+                curve[g] = (
+                    exp(self.logs[g] - self.scale)
+                    if self.logs[g] > self.scale - NEGLIGIBLE_LOG
+                    else 0
+                )
         best: whole = low
         top: real = 0
         for g in range(low, high):
@@ -216,12 +254,12 @@ class ReadIntensity:
         size: whole = 2 * self.now.count + 1
         matrix: Reals = cython.address(self.matrix[0])
         slope: Reals = cython.address(self.slope[0])
-        memset(matrix, 0, 8 * size * size)
-        self.sum_up(-1)
+        memset(matrix, 0, cython.sizeof(real) * size * size)
+        self.sum_up(NO_EVENT)
         for i in range(self.n):
             for k in range(self.now.count):
                 place: whole = self.now.place[k]
-                change: real = (self.kernel(i, place + 1) - self.kernel(i, place - 1)) / 2
+                change: real = (self.density(i, place + 1) - self.density(i, place - 1)) / 2
                 slope[2 * k] = self.now.size[k] * change * self.boost[place] / self.intensity[i]
                 slope[2 * k + 1] = self.now.size[k] * self.shape[k, i] / self.intensity[i]
             slope[size - 1] = self.now.background / self.intensity[i]

@@ -7,7 +7,20 @@ from cython.cimports.libc.math import fabs, sqrt
 real = cython.typedef(cython.double)
 i64 = cython.typedef(cython.longlong)
 
+# The prior is strong and the place is known, so the steps converge fast.
 ROUNDS = cython.declare(cython.int, 6)
+# A read that belongs to an event less than this is not worth its time.
+LEAST_OWNERSHIP = cython.declare(cython.double, 1e-3)
+# The information about its centre that a t4 read carries, over that of a normal one.
+T4_INFORMATION = cython.declare(cython.double, 5.0 / 7)
+
+# The columns of the results, in the order of placing.Shapes
+DELTA = cython.declare(cython.int, 0)
+SE_DELTA = cython.declare(cython.int, 1)
+SIGMA_F = cython.declare(cython.int, 2)  # the reverse strand's follows
+SHARE = cython.declare(cython.int, 4)
+PURITY = cython.declare(cython.int, 5)
+RESULTS = 6
 
 
 def fit_shapes(
@@ -16,7 +29,7 @@ def fit_shapes(
     counts: i64[::1],
     mu: cython.double[::1],
     ownership: cython.double[::1],
-    prior: tuple,
+    prior: object,
     contour: real,
     out: cython.double[:, ::1],
 ) -> None:
@@ -25,10 +38,10 @@ def fit_shapes(
     Writes delta, its standard error, both sigmas, and the event's share of the reads within its
     contours: first among the events, then with the background too.
     """
-    xi: real = prior[0]
-    rho: real = prior[1]
-    alpha: real = prior[2]
-    beta: real = prior[3]
+    xi: real = prior.xi
+    rho: real = prior.rho
+    alpha: real = prior.alpha
+    beta: real = prior.beta
     variance = cython.declare(cython.double[2])
     members = cython.declare(cython.double[2])
     weight = cython.declare(cython.double[2])
@@ -53,7 +66,7 @@ def fit_shapes(
                     for d in range(2):
                         members[d] = weight[d] = first[d] = second[d] = 0
                         for i in range(n):
-                            if own[i] > 1e-3 and ends[d, bounds[r] + i] >= 0:
+                            if own[i] > LEAST_OWNERSHIP and ends[d, bounds[r] + i] >= 0:
                                 away: real = (2 * d - 1) * (ends[d, bounds[r] + i] - mu[row])
                                 u: real = own[i] * 5 * variance[d]
                                 u /= 4 * variance[d] + (away - half) * (away - half)
@@ -76,20 +89,20 @@ def fit_shapes(
                 claimed: real = 1e-9
                 held: real = 1e-9
                 for d in range(2):
-                    # A t4 read carries 5/7 of the information of a normal one.
-                    precision += (members[d] * 5 / 28 + rho) / variance[d]
-                    out[row, 2 + d] = sqrt(variance[d])
+                    # A read informs about half of delta.
+                    precision += (members[d] * T4_INFORMATION / 4 + rho) / variance[d]
+                    out[row, SIGMA_F + d] = sqrt(variance[d])
                     for i in range(n):
                         away = (2 * d - 1) * (ends[d, bounds[r] + i] - mu[row])
                         if (
                             ends[d, bounds[r] + i] >= 0
-                            and fabs(away - half) <= contour * out[row, 2 + d]
+                            and fabs(away - half) <= contour * out[row, SIGMA_F + d]
                         ):
                             mine += own[i]
                             held += 1
                             for j in range(counts[r]):
                                 claimed += block[j * n + i]
-                out[row, 0], out[row, 1] = 2 * half, 1 / sqrt(precision)
-                out[row, 4], out[row, 5] = mine / claimed, mine / held
+                out[row, DELTA], out[row, SE_DELTA] = 2 * half, 1 / sqrt(precision)
+                out[row, SHARE], out[row, PURITY] = mine / claimed, mine / held
                 row += 1
             block += counts[r] * n

@@ -1,4 +1,4 @@
-"""The reads that an event would hold if nothing bound there, and how far it exceeds them."""
+"""The p-value beside the paper's score. The paper preset neither ranks nor cuts by it."""
 
 from __future__ import annotations
 
@@ -9,8 +9,6 @@ from pics_tools.model.poisson import neg_log10_tail
 
 # A small control window is mostly noise, so it sets the rate only if it is this surprising.
 _LOCAL_SURPRISE = 2.0
-# A rate from fewer mappable bases than this share would be a guess.
-LEAST_MAPPABLE = 0.2
 
 
 def rate_with_control(rate: Floats, scale: Floats, windows: list[tuple[Floats, Floats]]) -> Floats:
@@ -20,8 +18,3 @@ def rate_with_control(rate: Floats, scale: Floats, windows: list[tuple[Floats, F
         # One standard error more, since a few control reads may stand for many ChIP reads.
         rate = np.where(raised, scale * (count + np.sqrt(count)) / np.maximum(bases, 1), rate)
     return rate
-
-
-def event_score(chip: Floats, share: Floats, expected: Floats) -> Floats:
-    # The geometric mean discounts reads that pile up on one strand alone.
-    return neg_log10_tail(2 * np.sqrt(chip[0] * chip[1]) * share, expected)

@@ -1,0 +1,85 @@
+"""A library's background rate, and the ratio of two, which no few contigs or piles can move."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pics_tools.genome import POSITION_BITS, Floats, Ints, Library
+from pics_tools.model.counting import count_all, expand
+from pics_tools.model.library.background import contig_ends
+
+# A bin is as wide as gives the smaller library this many reads, within the limit on their number.
+_READS_A_BIN = 20
+_MOST_BINS = 20_000
+_FEWEST_BINS = 20
+# Bins within this many standard errors of the ratio are background.
+_AGREEMENT = 2.5
+_ROUNDS = 5
+
+
+def tiles(ends: Ints, width: int, every: int = 1) -> tuple[Ints, Ints]:
+    """The first keys and the contigs of whole bins, centred so that direction does not matter."""
+    number = ends // (width * every)
+    index, contig = expand(np.zeros_like(number), number)
+    margin = (ends - (number - 1) * width * every - width) // 2
+    return (contig << POSITION_BITS) + margin[contig] + index * width * every, contig
+
+
+def _binned(libraries: list[Library], ends: Ints, genome: float) -> tuple[Ints, Floats, int]:
+    """Return counts by library in the bins that hold reads, the bins' weights, and their width."""
+    width = int(_READS_A_BIN * genome / max(min(library.size for library in libraries), 1)) + 1
+    start, contig = tiles(ends, width, max(int(ends.sum() // width // _MOST_BINS), 1))
+    counts = np.array([count_all(library, start, start + width) for library in libraries])
+    filled = counts.all(axis=0)
+    # A contig counts by the root of its length, so a spike-in genome is outvoted too.
+    return (
+        counts[:, filled],
+        np.bincount(contig[filled]).astype(float)[contig[filled]] ** -0.5,
+        width,
+    )
+
+
+def _weighted_median(values: Floats, weights: Floats) -> float:
+    order = np.lexsort([weights, values])
+    below = np.cumsum(weights[order])
+    return float(values[order][np.searchsorted(below, below[-1] / 2)])
+
+
+def background_rate(library: Library, ends: Ints, genome: float) -> float:
+    """Reads a bp in the median bin."""
+    counts, weights, width = _binned([library], ends, genome)
+    if len(weights) < _FEWEST_BINS:
+        return library.size / genome
+    return _weighted_median(counts[0] / width, weights)
+
+
+def background_ratio(chip: Library, control: Library, ends: Ints, genome: float) -> float:
+    """ChIP reads for each control read where nothing binds."""
+    (ours, theirs), weights, _ = _binned([chip, control], ends, genome)
+    if len(weights) < _FEWEST_BINS:
+        return chip.size / control.size
+    total = ours + theirs
+    share = _weighted_median(ours / total, weights)
+    # A pile that happens to agree must not count for more than a bin.
+    weights = weights * np.minimum(1, 2 * np.median(total) / total)
+    for _ in range(_ROUNDS):
+        agrees = np.abs(ours - share * total) <= _AGREEMENT * np.sqrt(total * share * (1 - share))
+        share = float((weights * agrees) @ ours / ((weights * agrees) @ total))
+    return share / (1 - share)
+
+
+class CopyMeter:
+    """Measures how many copies of a background read a library had before its stacks were cut."""
+
+    def __init__(self, library: Library, contigs: int) -> None:
+        ends = contig_ends([library], np.zeros(contigs, np.int64))
+        self.width = int(_READS_A_BIN * ends.sum() / max(library.size, 1)) + 1
+        self.start = tiles(ends, self.width, max(int(ends.sum() // self.width // _MOST_BINS), 1))[0]
+        self.before = count_all(library, self.start, self.start + self.width)
+
+    def copies(self, capped: Library) -> float:
+        after = count_all(capped, self.start, self.start + self.width)
+        if np.count_nonzero(after) < _FEWEST_BINS:
+            return 1.0
+        quiet = after <= np.median(after[after > 0])
+        return float(self.before[quiet].sum() / after[quiet].sum())

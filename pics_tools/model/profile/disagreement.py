@@ -1,0 +1,101 @@
+"""Joining the models of replicates, and learning how far they disagree on positions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pics_tools.genome import Floats
+from pics_tools.model.candidates import Candidates
+from pics_tools.model.counting import count_all
+from pics_tools.model.gaps import Gaps
+from pics_tools.model.profile.error_bars import ErrorModel
+from pics_tools.model.profile.learning import isolated_events
+from pics_tools.model.profile.placing import place_sites
+from pics_tools.model.profile.read_ends import ReadEnds
+from pics_tools.model.profile.seeds import FEWEST_SEEDS
+from pics_tools.model.profile.site_model import SiteModel
+
+# The noise is the least at which this share of the disagreements lies within its interval.
+_HELD, _Z_HELD = 0.9, 1.645
+_Z_95 = 1.96
+_NOISES = np.concatenate([[0], np.geomspace(0.5, 200, 80)])
+# A library with fewer reads at a site than this has no opinion on its position.
+_LEAST_READS = 5
+# Even a failed library keeps a weight, so that its reads do not have an intensity of zero.
+_LEAST_SITE_SHARE = 1e-3
+
+
+@dataclass(frozen=True)
+class Joint:
+    model: SiteModel
+    shifts: Floats  # each library's median distance from the others' position; NaN if unknown
+    agreements: Floats  # the share of those distances within the 95% interval that reads give
+
+
+def _site_shares(seeds: Candidates, background: Floats) -> Floats:
+    """Each library's part of the reads above background, every strong region counting alike."""
+    low, high = seeds.base + seeds.start, seeds.base + seeds.end
+    counts = np.array([count_all(reads, low, high) for reads in seeds.libraries])
+    excess = counts - background[:, None] * seeds.rate * (high - low)
+    shares = (excess / np.maximum(excess.sum(axis=0), 1)).sum(axis=1) if len(seeds) else background
+    shares = np.maximum(shares / max(shares.sum(), 1e-9), _LEAST_SITE_SHARE)
+    return shares / shares.sum()
+
+
+def _positions(
+    seeds: Candidates, model: SiteModel, alone: Sequence[SiteModel], threads: int
+) -> Floats:
+    """Place each isolated site by each library alone: mu and variance, NaN for too few reads."""
+    joint = place_sites(seeds, ReadEnds.of(seeds.libraries, len(seeds)), Gaps(), model, threads)
+    chosen = isolated_events(joint, model.profile.width)
+    start, wanted = seeds.start.copy(), np.zeros(len(seeds), bool)
+    start[joint.region[chosen]], wanted[joint.region[chosen]] = joint.mu[chosen], True
+    found = np.full((2, len(alone), len(seeds)), np.nan)
+    for i, (reads, own) in enumerate(zip(seeds.libraries, alone, strict=True)):
+        rate = seeds.rate * model.libraries[i].background_share
+        near = replace(seeds, start=start, end=start + 1, rate=rate)
+        placed = place_sites(
+            near, ReadEnds.of([reads], len(seeds)), Gaps(), replace(own, most=1), threads
+        )
+        variance = placed.variance * (1 + own.errors.roughness * placed.size)
+        sure = wanted[placed.region] & (placed.size >= _LEAST_READS)
+        found[:, i, placed.region[sure]] = placed.mu[sure], variance[sure]
+    return found[..., np.isfinite(found[0]).sum(axis=0) > 1]
+
+
+def _from_the_others(mu: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """Each position's distance from the others' weighted mean, and that in standard errors."""
+    weight = np.nan_to_num(1 / variance)
+    weighted = weight * np.nan_to_num(mu)
+    others = weight.sum(axis=0) - weight
+    distance = np.abs(mu - (weighted.sum(axis=0) - weighted) / others)
+    return distance, distance / np.sqrt(variance + 1 / others)
+
+
+def join(alone: Sequence[SiteModel], rates: Floats, seeds: Candidates, threads: int) -> Joint:
+    """`rates` are the libraries' backgrounds, and `seeds` the strongest regions of their pool."""
+    background = rates / rates.sum()
+    shares = _site_shares(seeds, background)
+    parts = zip(alone, shares.tolist(), background.tolist(), strict=True)
+    libraries = tuple(replace(own.pooled, site_share=s, background_share=b) for own, s, b in parts)
+    penalty = float(shares @ [own.split_penalty for own in alone])
+    # A site's biases come mostly from its sequence, so replicates do not average them out.
+    roughness = float(shares @ [own.errors.roughness for own in alone])
+    model = SiteModel(libraries, penalty, ErrorModel(roughness), most=4)
+    shifts, agreements = np.full((2, len(alone)), np.nan)
+    if len(seeds) < FEWEST_SEEDS:
+        return Joint(model, shifts, agreements)
+    mu, variance = _positions(seeds, model, alone, threads)
+    if mu.shape[1] < FEWEST_SEEDS:
+        return Joint(model, shifts, agreements)
+    for i, (distance, z) in enumerate(zip(*_from_the_others(mu, variance), strict=True)):
+        if (known := np.isfinite(z)).sum() >= FEWEST_SEEDS:
+            shifts[i], agreements[i] = np.median(distance[known]), np.mean(z[known] < _Z_95)
+    for noise in _NOISES:
+        if np.nanquantile(_from_the_others(mu, variance + noise**2)[1], _HELD) <= _Z_HELD:
+            break
+    errors = ErrorModel(roughness, float(noise * np.linalg.norm(shares)))
+    return Joint(replace(model, errors=errors), shifts, agreements)

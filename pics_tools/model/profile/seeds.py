@@ -1,0 +1,121 @@
+"""The strongest regions of a library, which its profile is learned from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pics_tools.genome import POSITION_BITS, Floats, Ints, Library, position_of
+from pics_tools.model.candidates import Candidates, gather, group_bounds, with_flanks
+from pics_tools.model.counting import count_all, strands
+from pics_tools.model.library import background
+from pics_tools.model.library.candidate_regions import WindowRule, find_regions
+from pics_tools.model.poisson import neg_log10_tail
+from pics_tools.model.profile.crosslinks import EXO_WIDTH
+from pics_tools.model.profile.strand_profile import MAX_REACH
+
+MOST_SEEDS = 1500
+FEWEST_SEEDS = 5
+# More seeds than reach both of these would only cost time.
+_AMPLE_SEEDS = 300
+AMPLE_READS = 100_000
+_SEED_CHANCE = 1e-6
+_LEAST_STRENGTH = 4  # -log10 p against the flanks and the control
+# Learning finds its way from a fragment length that is wrong by less than this factor.
+_FORGIVEN = 1.5
+_RESTARTS = 4
+# At sites, forward reads lie left of reverse reads; at artefacts either order is as likely.
+_LEAST_ORIENTED = 2 / 3
+# Trimming leaves little background, so the sites of ChIP-exo hold more of the reads than this.
+_LEAST_EXO_SHARE = 0.02
+
+
+def profile_reach(fragment: int) -> int:
+    return int(np.clip(2.5 * fragment, 100, MAX_REACH))
+
+
+@dataclass
+class Seeds:
+    regions: Candidates
+    fragment: int  # the length that they were sought with
+    share: float  # of the library's reads, were all strong regions as full as their median
+
+    def strand_offsets(self) -> Floats:
+        """How far each region's median reverse read lies right of its median forward read."""
+        medians = []
+        for keys in strands(self.regions.reads):
+            bounds = group_bounds(keys, len(self.regions))
+            places = np.append(position_of(keys), 0)
+            middle = (
+                places[(bounds[:-1] + bounds[1:] - 1) // 2]
+                + places[(bounds[:-1] + bounds[1:]) // 2]
+            )
+            medians.append(middle / 2)
+        return medians[1] - medians[0]
+
+    def fault(self, may_be_trimmed: bool) -> str | None:
+        """Say why these are piles of artefacts rather than sites, if they are."""
+        if len(self.regions) < FEWEST_SEEDS:
+            return None
+        offsets = self.strand_offsets()
+        if np.mean(offsets > 0) < _LEAST_ORIENTED:
+            return "their forward reads do not lie left of their reverse reads"
+        apart = float(np.median(offsets))
+        if apart < EXO_WIDTH and self.share < _LEAST_EXO_SHARE and not may_be_trimmed:
+            return (
+                f"their strands lie only {apart:.0f} bp apart, and they hold few of the reads "
+                "(if this is ChIP-exo, give --assay exo)"
+            )
+        return None
+
+
+@dataclass(frozen=True)
+class SeedSearch:
+    chip: Library
+    control: Library | None
+    genome: float
+    ends: Ints
+    threads: int
+    scale: float = 1.0  # ChIP reads for each control read where nothing binds
+    ample_reads: int = AMPLE_READS
+
+    def at(self, fragment: int) -> Seeds:
+        chip, half, overall = self.chip, max(fragment, 20), self.chip.size / self.genome
+        rule = WindowRule(half, chance=_SEED_CHANCE, longest=12 * half)
+        start, end = find_regions(chip, rule, overall, self.ends, self.threads)
+        reads = count_all(chip, start, end)
+        # Only the fullest regions can be among the strongest, and flanks are slow to count.
+        fullest = np.sort(np.lexsort([position_of(start), -reads])[: 10 * MOST_SEEDS])
+        start, end, reads = start[fullest], end[fullest], reads[fullest]
+        contig_end = self.ends[start >> POSITION_BITS]
+        flanks = background.flank_rate(chip, start, end, contig_end, alone=True)
+        rate = background.floored_rate(flanks, overall)
+        expected = rate * (end - start)
+        if self.control is not None:
+            expected = np.maximum(expected, count_all(self.control, start, end) * self.scale)
+        strength = neg_log10_tail(reads, expected)
+        # Ties go by position, so that the order of contigs does not matter.
+        best = np.lexsort([position_of(start), -strength])
+        best = best[strength[best] > _LEAST_STRENGTH]
+        share = len(best) * float(np.median(reads[best])) / chip.size if len(best) else 0.0
+        ample = int(np.searchsorted(np.cumsum(reads[best]), self.ample_reads))
+        best = best[: np.clip(ample, _AMPLE_SEEDS, MOST_SEEDS)]
+        start, end = start[best], end[best]
+        origin, span = with_flanks(start, end, profile_reach(fragment), contig_end[best])
+        reads_there = gather(chip, origin, span)
+        regions = Candidates(origin, start - origin, end - origin, span, rate[best], reads_there)
+        return Seeds(regions, fragment, share)
+
+    def starting_from(self, fragment: int) -> Seeds:
+        """Seek again for as long as the seeds themselves contradict the fragment length."""
+        seeds = self.at(fragment)
+        for _ in range(_RESTARTS):
+            if len(seeds.regions) < FEWEST_SEEDS:
+                break
+            apart = round(float(np.median(seeds.strand_offsets())))
+            # Background pulls the medians together, so only a far shorter distance counts.
+            if apart <= 0 or seeds.fragment / _FORGIVEN**2 <= apart <= seeds.fragment * _FORGIVEN:
+                break
+            seeds = self.at(apart)
+        return seeds

@@ -1,0 +1,121 @@
+"""In how many replicates an event is bound.
+
+An event is either reproducible, and then each library shows it unless it drops out, or private to
+one library. The shares of those kinds, and how much strengths vary, are learned from the peaks.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pics_tools.genome import Flags, Floats
+from pics_tools.model.poisson import gamma_poisson_log
+from pics_tools.model.significance.expected_counts import Background
+
+# Gamma shapes for a library's strength at a site, given the others'.
+_SHAPES = (2.0, 5.0, 12.0, 30.0, 80.0)
+# A few sites differ by far more; they get an exponential distribution.
+_WILD = 0.02
+_ROUNDS = 40
+_MOST_PEAKS = 5000
+# A library enriched less than this, relative to the pool, is not weak but failed.
+_LEAST_ENRICHMENT = 0.1
+_STRONG_SCORE = 4  # -log10 p
+_FEWEST_STRONG = 10
+
+
+@dataclass(frozen=True)
+class Replication:
+    bound: Floats  # by library and event, the chance that it is bound there
+    unreplicated: Floats
+    support: Floats  # how much of another library's strong peaks each shows; NaN if none has any
+    strong_peaks: Floats
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """Log-likelihoods by library and event, less that of the background alone."""
+
+    shared: Floats
+    private: Floats
+
+    def take(self, events: np.ndarray) -> _Evidence:
+        return _Evidence(self.shared[:, events], self.private[:, events])
+
+    def posterior(self, kinds: Floats, dropout: Floats) -> tuple[Floats, Floats, float]:
+        """Return each kind's chance, that of being bound if reproducible, and the likelihood."""
+        present = np.log1p(-dropout)[:, None] + self.shared
+        either = np.logaddexp(present, np.log(dropout)[:, None])
+        logs = np.log(kinds)[:, None] + np.vstack([either.sum(axis=0), self.private])
+        total = np.logaddexp.reduce(logs, axis=0)
+        return np.exp(logs - total), np.exp(present - either), float(total.sum())
+
+
+def _evidence(counts: Floats, background: Background, shares: Floats, shape: float) -> _Evidence:
+    excess = np.maximum((counts - background.mean).sum(axis=0), 1)
+    unbound = gamma_poisson_log(counts, background.mean, background.shape)
+
+    def bound(mean: Floats) -> Floats:
+        # Only the site's reads vary by `shape`; the background's vary as they do without it.
+        variance = (
+            background.mean**2 / background.shape + mean**2 / np.array([shape, 1])[:, None, None]
+        )
+        total = background.mean + mean
+        usual, wild = gamma_poisson_log(counts, total, total**2 / variance)
+        return np.logaddexp(usual + np.log1p(-_WILD), wild + np.log(_WILD)) - unbound
+
+    return _Evidence(bound(shares[:, None] * excess), bound(np.broadcast_to(excess, counts.shape)))
+
+
+def _learned(evidence: _Evidence) -> tuple[float, Floats, Floats]:
+    """EM, starting from, and with one event's weight on, a trust in reproducibility."""
+    libraries = len(evidence.shared)
+    prior = np.array([0.9, *[0.1 / libraries] * libraries])
+    kinds, dropout = prior, np.full(libraries, 0.01)
+    for _ in range(_ROUNDS):
+        kind, present, fit = evidence.posterior(kinds, dropout)
+        kinds = (kind.sum(axis=1) + prior) / (kind.shape[1] + 1)
+        dropout = ((1 - present) @ kind[0] + 0.01) / (kind[0].sum() + 1)
+    return fit, kinds, dropout
+
+
+def _fewer_than(least: int, kind: Floats, present: Floats) -> Floats:
+    """The chance of being bound in fewer libraries than `least`, but in one at least."""
+    numbers = np.zeros((len(present) + 1, present.shape[1]))
+    numbers[0] = 1
+    for chance in present:
+        numbers[1:] = numbers[1:] * (1 - chance) + numbers[:-1] * chance
+        numbers[0] *= 1 - chance
+    return (kind[0] * numbers[:least].sum(axis=0) + kind[1:].sum(axis=0)) * (least > 1)
+
+
+def replication(
+    counts: Floats, background: Background, depths: Floats, peaks: Flags, least: int
+) -> Replication:
+    """`counts` and `background` have a row a library; `depths` are their shares of all reads."""
+    some = np.flatnonzero(peaks)
+    some = some[np.argsort(counts.sum(axis=0)[some], kind="stable")][
+        :: len(some) // _MOST_PEAKS + 1
+    ]
+    excess = (counts - background.mean)[:, some]
+    shares = (excess / np.maximum(excess.sum(axis=0), 1)).sum(axis=1) + depths
+    shares = np.maximum(shares / shares.sum(), _LEAST_ENRICHMENT * depths)
+    known = Background(background.mean[:, some], background.shape[:, some])
+    fits = {shape: _learned(_evidence(counts[:, some], known, shares, shape)) for shape in _SHAPES}
+    shape = max(fits, key=lambda shape: fits[shape][0])
+    _, kinds, dropout = fits[shape]
+    kind, present, _ = _evidence(counts, background, shares, shape).posterior(kinds, dropout)
+    bound = kind[0] * present + kind[1:]
+
+    # Where a library had too few reads to tell, the posterior is the prior, and is not held
+    # against the event. A prior above a half, though, is evidence of its own.
+    prior = min(float(_fewer_than(least, kinds[:, None], 1 - dropout[:, None])[0]), 0.5)
+    unreplicated = np.clip((_fewer_than(least, kind, present) - prior) / (1 - prior), 0, 1)
+
+    strong = (background.score(counts) > _STRONG_SCORE) & peaks
+    seen = bound @ strong.T / np.maximum(strong.sum(axis=1), 1)
+    judges = (strong.sum(axis=1) >= _FEWEST_STRONG) & ~np.eye(len(counts), dtype=bool)
+    support = np.where(judges.any(axis=1), (seen * judges).max(axis=1), np.nan)
+    return Replication(bound, unreplicated, support, strong.sum(axis=1).astype(float))
