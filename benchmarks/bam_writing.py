@@ -77,7 +77,7 @@ class _Encoder:
     def __init__(self, length: int, bare: bool) -> None:
         self.length, self.bare, self.rng = length, bare, np.random.default_rng(1)
         bases = 1 << self.rng.integers(0, 4, POOL + length, np.uint8)
-        self.bases = sliding_window_view(bases[:-1] << 4 | bases[1:], length - 1)[:, ::2]
+        self.bases = sliding_window_view(bases[:-1] << 4 | bases[1:], length)[:, ::2]
         scores = self.rng.choice(np.uint8([37, 25, 11]), POOL + length, p=[0.92, 0.05, 0.03])
         self.scores = sliding_window_view(scores, length)
 

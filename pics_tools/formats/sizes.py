@@ -14,6 +14,7 @@ from pics_tools.formats.streams import describe, text_blocks
 from pics_tools.genome import MAX_POSITION, Contigs
 
 _REMEDY = "give a contig's name and length on each line, as `samtools faidx` writes them"
+_INDEX_COLUMNS = 5
 _CELL = r'\s*("[^"]*"|[^{0}]*)\s*(?:[{0}]|$)'
 # Digits in threes, with one mark throughout. One dot before three digits could be a decimal point.
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([,'\u2019_\s])\d{3}(?:\1\d{3})*(\.0+)?|(?:\.\d{3}){2,})")
@@ -29,8 +30,12 @@ def _cells(line: str) -> list[str]:
     cells = [cell.strip().strip('"').strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
-    # Without quotes, the separator may have cut the length too. No index has such offsets.
-    if mark != "\t" and _GROUPED.fullmatch(whole := ",".join(cells[1:])):
+    # Without quotes, the separator may have cut the length too.
+    if (
+        mark != "\t"
+        and len(cells) < _INDEX_COLUMNS
+        and _GROUPED.fullmatch(whole := ",".join(cells[1:]))
+    ):
         return [cells[0], whole]
     return cells
 

@@ -249,7 +249,7 @@ def _utf8_chunks(stream: Input, size: int) -> Iterator[bytes]:
     if encoding is None:
         if start.translate(None, _TEXT_BYTES):
             raise _not_text(stream.name, start)
-        yield from iter(lambda: stream.read(size), b"")
+        yield from iter(lambda: stream.read1(size), b"")
         return
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
@@ -283,7 +283,7 @@ def _mended(block: bytes) -> bytes:
 def line_blocks(stream: Input, block_size: int = BLOCK_SIZE) -> Iterator[bytes]:
     """Yield the rest of a stream as blocks of whole UTF-8 lines, each ending in `\\n`."""
     unfinished: list[bytes | memoryview] = []
-    after_return = False
+    after_return, held = False, 0
     for chunk in _utf8_chunks(stream, block_size):
         if not chunk:
             continue
@@ -293,12 +293,15 @@ def line_blocks(stream: Input, block_size: int = BLOCK_SIZE) -> Iterator[bytes]:
         after_return = chunk.endswith(b"\r")
         end = chunk.rfind(b"\n") + 1
         end = max(end, chunk.rfind(b"\r", end) + 1)
-        if end > start:
+        held += len(chunk)
+        if end > start and held >= block_size:
             yield _mended(b"".join([*unfinished, memoryview(chunk)[start:end]]))
-            unfinished.clear()
-        unfinished.append(chunk[end:])
+            unfinished, held = [chunk[end:]], 0
+        else:
+            after_return = False  # the next chunk's line feed will stand beside it
+            unfinished.append(chunk[start:])
     if last := _mended(b"".join(unfinished)):
-        yield last + b"\n"
+        yield last if last.endswith(b"\n") else last + b"\n"
 
 
 def text_blocks(path: str, block_size: int = BLOCK_SIZE) -> Iterator[bytes]:

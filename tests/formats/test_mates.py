@@ -288,6 +288,18 @@ def test_exo_refuses_files_without_known_first_mates(read, rows):
         read(rows, first_mates=True)
 
 
+def test_forward_mates_alone_are_named(read):
+    lines = sam_text().splitlines(keepends=True)
+    forward = "".join(line for line in lines if line.split()[1] not in ("83", "147"))
+    with pytest.raises(DataError, match="one strand only: it has 3,000 forward mates"):
+        read(forward)
+    assert "one strand only" in read(forward + lines[-1])[1]
+
+
+def test_mates_are_noticed_on_a_small_genome(read):
+    assert "both mates" in read(sorted(row for row in NAMELESS if row[2] < 150_000))[1]
+
+
 def test_a_stream_holds_one_library_and_keeps_keys_valid(save):
     stream = stream_libraries([[save("b 1 37 +\n")], [save("a 2 38 +\nb 3 39 +\n")], [save("")]])
     contigs, library = next(stream)

@@ -20,7 +20,15 @@ from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-KERNELS = ("bam", "delimited", "sieve")
+KERNELS = (
+    "bam_records",
+    "bgzf_blocks",
+    "cell_values",
+    "key_order",
+    "mate_rows",
+    "row_parser",
+    "sieve",
+)
 SANITIZE = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 
 TEXTS = [
@@ -29,12 +37,18 @@ TEXTS = [
     b"##k=v\na,5,400\nb,7,300\na,549755813000,549755813888\n",
     b"a\t1\t40\ta\t200\t240\tr\t9\t+\t-\n.\t-1\t-1\tb\t5\t9\tr\t0\t.\t+\nb\t9\t40\tb\t2\t8\tr\t9\t-\t+\n",
     b"a\t0\t5\t0.25\na\t5\t9\t1e-3\nb\t2\t4\t0.123456789012345678\n",
+    b"a\t1\t37\tr/1\t0\t+\na\t5\t41\ts/2\t0\t+\na\t90\t126\tr/2\t0\t-\na\t95\t131\ts/1\t0\t-\n",
+    b"a\t1\t37\tN\t0\t+\na\t90\t126\tN\t0\t-\n" * 21,
+    b"a\t1\t200\tACGTACGTACGT-1\t2\na\t5\t300\tACGTACGTACGT-1\t1\n",
+    b"".join(b"a\t1\t%d\tN\t60\t+\t1\n" % (100 + i) for i in range(200)),
+    b'#CHROM\tSIZE\na\t51,304,566\nb;1.000.000\n"c",5e+05\n',
 ]
 WORDS = [
     *(bytes([c]) for c in b'\t\n\r ,;"#@.*=+-0\xff\0'),
     *(b"%d" % n for n in (-1, 255, 2000, 65536, 2**31, 2**39, 10**15 - 1, 2**63, 2**64)),
     *(struct.pack("<i", n) for n in (0, -1, -2, 32, 33, 2**26, 2**31 - 1, -(2**31))),
     *(b"nan", b"inf", b"1e400", b"-9e14", b"9" * 70, b"9999999999N" * 9, b"\xef\xbb\xbf"),
+    *(b"/1", b"/2", b"MQ:i:", b"MQC", b"XBBi", b"XZZ"),
     b"chrom\tstart\tend\tstrand\n",
 ]
 
@@ -49,7 +63,7 @@ def build(work):
         source.write_text(source.read_text().replace("boundscheck=False", "boundscheck=True"))
     subprocess.run(
         [sys.executable, "-m", "Cython.Build.Cythonize", "-i", "-q", *sources],
-        env=os.environ | {"CC": "gcc", "CFLAGS": f"-O1 -g {SANITIZE}", "LDFLAGS": SANITIZE},
+        env=os.environ | {"CC": "gcc", "CFLAGS": f"-O0 -g {SANITIZE}", "LDFLAGS": SANITIZE},
         cwd=work,
         check=True,
     )
@@ -92,8 +106,8 @@ def cases(work, rng):
         [
             sam_line(0, "1", 5, "3S20M2D9M"),
             sam_line(16, "01", 50, "5M100N5M2H"),
-            sam_line(99, "chr2", 10, mate=("=", 200)),
-            sam_line(147, "chr2", 200, mate=("=", 10)),
+            sam_line(99, "chr2", 10, mate=("=", 200), tags=["MQ:i:0"]),
+            sam_line(147, "chr2", 200, mate=("=", 10), tags=["XZ:Z:a", "XB:B:s,1,2", "MQ:i:9"]),
             sam_line(4, "*", -1, "*"),
         ]
     )
@@ -106,15 +120,18 @@ def cases(work, rng):
         yield from (mutated(text, rng), mutated(rng.choice(texts), rng))
         yield mutated(rng.choice([gzip.compress(text), text.decode().encode("utf-16")]), rng)
         yield bgzf(bam[:header])[:-28] + bgzf(mutated(bam[header:], rng), rng.choice([40, 9999]))
+        yield bgzf(bam[:header])[:-28] + bgzf(mutated(bam[header:] * 9, rng), rng.randint(30, 300))
         yield rng.choice([mutated(bam, rng), bgzf(mutated(bam, rng)), mutated(bgzf(bam, 99), rng)])
 
 
 def fuzz(work, count, seed):
     from pics_tools.errors import DataError
-    from pics_tools.formats._kernels import bam
+    from pics_tools.formats._kernels import bam_records as bam
     from pics_tools.formats.intervals import IntervalReader
     from pics_tools.formats.reads import read_libraries
+    from pics_tools.formats.reads.collector import Rules
     from pics_tools.formats.reads.files import read_file
+    from pics_tools.formats.sizes import read_sizes
     from pics_tools.formats.streams import open_input
 
     assert Path(bam.__file__).is_relative_to(work) and bam.__file__.endswith(".so")
@@ -132,16 +149,23 @@ def fuzz(work, count, seed):
         with open_input(str(path)) as stream:
             list(IntervalReader(stream, rng.randint(1, 200)).rows(rng.random() < 0.5))
 
+    def rules():
+        layout = rng.choice(["auto"] * 5 + ["single", "mates", "fragments"])
+        return Rules(1, layout, rng.random() < 0.2)
+
+    def sizes():
+        read_sizes(str(path))
+
     def reads():
-        read_file(str(path), 1, rng.choice([1] * 9 + [2]), rng.randint(1, 200))
+        read_file(str(path), rules(), rng.choice([1] * 9 + [2]), rng.randint(1, 200))
 
     def libraries():
-        read_libraries([[str(path)]])
+        read_libraries([[str(path)] * rng.choice([1, 1, 2])], **rules()._asdict())
 
     for _, data in zip(range(count), cases(work, rng), strict=False):
         path.write_bytes(data)
         try:
-            rng.choice([intervals, reads, libraries, libraries])()
+            rng.choice([intervals, sizes, reads, reads, libraries, libraries, libraries])()
             outcomes["read"] += 1
         except DataError:
             outcomes["refused"] += 1

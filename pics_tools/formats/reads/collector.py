@@ -113,6 +113,7 @@ class Collector:
         """Keep what passed `sieve` last."""
         block = sieve.last_block()
         self.counts.update(dict(zip(COUNTS, block.counts.tolist(), strict=True)))
+        self.counts["forward mates"] += len(block.forward_mates)
         self.spans += block.spans
         self.forward += block.forward.data
         self.reverse += block.reverse.data
@@ -145,6 +146,8 @@ class Collector:
             self._forward_mates = bytearray()
             self.counts["low MAPQ"] += self.counts["forward mates of low MAPQ"]
             self.remark = "one mate of each pair"
+        else:
+            self._check_reverse_mates()
         if self.rules.first_mates and (self.counts["first mates"] or self.counts["last mates"]):
             self.remark = "first mates"
         self.reach = np.zeros(len(self.names), np.int64)
@@ -155,6 +158,21 @@ class Collector:
         skipped = self.rules.first_mates and not self.counts["first mates"]
         if not (self.reach.any() or (skipped and self.counts["last mates"])):
             raise self._nothing_left()
+
+    def _check_reverse_mates(self) -> None:
+        """Pairs are taken from their reverse mates, so a file without those would lose them all."""
+        forward = self.counts["forward mates"]
+        reverse = self.pairs + sum(self.counts[why] for why in ("low MAPQ", TOO_LONG, IMPROPER))
+        if forward <= max(2 * reverse, self.singles):
+            return
+        message = (
+            f"the pairs of {self.name} lie on one strand only: it has {forward:,} forward mates "
+            f"but {self.pairs:,} usable reverse ones; give the file as it was before a filter on "
+            "strand (flag 0x10 or 0x20)"
+        )
+        if not self.pairs + self.singles:
+            raise DataError(message)
+        self.warn(message)
 
     def report(self) -> None:
         singles, pairs = self.singles, self.pairs

@@ -17,7 +17,8 @@ _WINDOW = 5 * MAX_FRAGMENT
 _PROBES = 5000  # reads of each strand, whose windows are looked at
 _CEILING = 9.0  # for one window, so that a few stacks of duplicates hide nothing
 _MOST_IMBALANCE = 0.7
-_STANDARD_ERRORS = 5
+_FALSE_ALARM = 1e-7
+_LEAST_IMBALANCE = 0.1  # keeps the bound true for windows of two reads, half of which balance
 
 
 def _probes(keys: Ints) -> Ints:
@@ -37,8 +38,11 @@ def look_like_mates(forward: Ints, reverse: Ints) -> bool:
     # Without duplicates, a strand whose positions are nearly all taken has little room to vary.
     taken = np.concatenate([keys[at + 1] - keys[at] == 1 for keys, at in strands]).mean()
     imbalance = np.minimum((f - r) ** 2 / (f + r), _CEILING).mean()
-    noise = _STANDARD_ERRORS * math.sqrt(2 / len(windows))
-    return bool(imbalance < (1 - taken) * min(_MOST_IMBALANCE, 1 - noise))
+    if imbalance >= _MOST_IMBALANCE * (1 - taken):
+        return False
+    mean = max(imbalance / (1 - taken), _LEAST_IMBALANCE)
+    # Chernoff's bound on the lower tail of a chi-squared distribution
+    return bool((mean * math.exp(1 - mean)) ** (len(windows) / 2) < _FALSE_ALARM)
 
 
 def _every_other(keys: Ints, first: int) -> Ints:
