@@ -90,7 +90,7 @@ def parse_options(text: str) -> list[str]:
         if given.chip != parser.get_default("chip"):
             _refuse(f"{given.chip[0]!r} belongs to no option of pics-call; remove it")
         for name in _SET_BY_WORKFLOW:
-            if getattr(given, name, None) != parser.get_default(name):
+            if getattr(given, name) != parser.get_default(name):
                 option = name.replace("_", "-")
                 _refuse(f"the workflow sets --{option} itself; use its column or setting")
         if getattr(given, "genome", None):

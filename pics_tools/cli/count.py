@@ -54,7 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="write each library's size here, and its size factor from the reads away from sites",
     )
-    _options.add_reads(parser)
+    _options.add_reads(parser, control=False)
     return parser
 
 
@@ -79,8 +79,6 @@ def _check_libraries(paths: list[str], names: list[str]) -> None:
 
 
 def _count(args: argparse.Namespace) -> None:
-    if args.control:
-        raise UsageError("controls are not subtracted; to count one, add it to --reads")
     _check_libraries(args.reads, args.names)
     check_paths(
         [*args.tables, *args.reads, args.reference, args.exclude],

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Iterator
-from dataclasses import fields, replace
+from collections.abc import Iterable
+from dataclasses import fields
 
 import numpy as np
 
 from pics_tools.contigs import find_names, match_names
 from pics_tools.errors import DataError
-from pics_tools.formats.reads import stream_libraries
+from pics_tools.experiment.loading import settled, stream_reads
 from pics_tools.genome import Contigs, Flags, Floats, Ints, Library, no_keys, pack
 from pics_tools.model.conditions.joining import Positions, join_events
 from pics_tools.model.conditions.site_reads import Window, reads_at_sites, streams_of
 from pics_tools.model.conditions.size_factors import Background, background_of, size_factors
 from pics_tools.model.counting import count_all
 from pics_tools.model.library.duplicates import cap_duplicates
-from pics_tools.settings import DEFAULT_MIN_MAPQ, ReadSettings
+from pics_tools.settings import ReadSettings
 from pics_tools.tables.counts import Counts, Sites
 from pics_tools.tables.events import Events
 from pics_tools.tables.facts import Facts
@@ -101,30 +101,6 @@ def join_tables(tables: Iterable[Events]) -> Sites:
     return Sites(contigs, contig, position, joined.tables, window, facts)
 
 
-def settled(settings: ReadSettings, facts: Facts) -> ReadSettings:
-    mapq = next(
-        x for x in (settings.min_mapq, facts.reads.min_mapq, DEFAULT_MIN_MAPQ) if x is not None
-    )
-    keep = settings.keep_duplicates or facts.reads.keep_duplicates or ""
-    if keep not in ("auto", "all") and not (keep.isdecimal() and int(keep) > 0):
-        keep = "all" if facts.is_paper() else "auto"
-    return replace(settings, min_mapq=int(mapq), keep_duplicates=keep)
-
-
-def stream_prepared(
-    samples: list[list[str]], settings: ReadSettings, threads: int
-) -> Iterator[tuple[Contigs, Library, int]]:
-    for contigs, library in stream_libraries(
-        samples,
-        reference=settings.reference,
-        min_mapq=settings.min_mapq or 0,
-        exclude=settings.exclude,
-        threads=threads,
-    ):
-        yield contigs, library, cap_duplicates(library, settings.keep_duplicates or "auto")
-        del library
-
-
 def _common_settings(given: ReadSettings, tables: list[Facts]) -> ReadSettings:
     """All libraries are read alike, or their counts could not be compared."""
     first, *others = (settled(given, facts) for facts in tables)
@@ -183,9 +159,8 @@ def count_libraries(
     sizes, backgrounds = [], []
     titles, index, matched = list(libraries), no_keys(), 0
     # Neither zip nor enumerate: they would hold a library while the next is read.
-    for contigs, library, duplicates in stream_prepared(
-        list(libraries.values()), settings, threads
-    ):
+    for contigs, library in stream_reads(list(libraries.values()), settings, threads):
+        duplicates = cap_duplicates(library, str(settings.keep_duplicates))
         title = titles[len(columns)]
         if len(contigs.names) > matched:
             index, matched = _site_contigs(sites, contigs, title), len(contigs.names)

@@ -99,6 +99,10 @@ def test_a_bad_sheet_is_refused_with_its_cause(sheet, message):
         ({"options": "--max-fdr 1 ; touch x"}, "';' belongs to no option"),
         ({"options": "--preset 'paper"}, "No closing quotation"),
         ({"options": "-c in.bam"}, "sets --control itself"),
+        ({"options": "--genome g.fa"}, "use the setting motif_genome"),
+        ({"options": "--replicate-names a"}, "sets --replicate-names itself"),
+        ({"normalise": "peaks"}, "'peaks' is not background or sites"),
+        ({"max_padj": "5%"}, "max_padj: '5%' is not a number"),
         ({"options": "--help"}, "would call no peaks"),
     ],
 )

@@ -7,8 +7,10 @@ import subprocess
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
 from executables import TEST_DATA, command, rows, run
+from synthetic import single_reads, write_bed
 
 WORKFLOW = Path(__file__).resolve().parents[2] / "workflow"
 GENOME = TEST_DATA / "genome.fa.gz"
@@ -101,3 +103,37 @@ def test_a_bad_sheet_stops_before_any_job(tmp_path):
     assert "error: sheet.csv, line 3: the chip file 'b.bam' does not exist" in output
     assert "Traceback" not in output
     assert not (tmp_path / "results").exists()
+
+
+def test_replicates_are_fitted_together_and_conditions_are_compared(tmp_path):
+    rng, sites = np.random.default_rng(1), np.arange(1, 41) * 10_000
+    sheet = ["sample,condition,replicate,chip,control"]
+    for condition, weakened in [("wild type", 150), ("=k.o.", 20)]:
+        for lane, replicate in enumerate(["1", "-2", "1"]):
+            reads = rng.poisson(np.where(np.arange(40) < 8, weakened, 150))
+            bed = tmp_path / f"{condition}{lane}.bed"
+            write_bed(bed, *single_reads(rng, sites, reads, 410_000, 0.01))
+            sheet.append(f"TF,{condition},{replicate},{bed.name},")
+    (tmp_path / "sheet.csv").write_text("\n".join(sheet))
+    output = snakemake(tmp_path, "samples=sheet.csv")
+
+    lanes = [tmp_path / f"wild type{lane}.bed" for lane in range(3)]
+    joint = run("pics-call", *lanes, "--replicate-names", "1", "-2", "1").stdout
+    assert rows(tmp_path / "results" / "samples" / "TF_wild_type" / "events.tsv") == rows(joint)
+    compared = tmp_path / "results" / "conditions" / "TF"
+    titles, *counts = (compared / "counts.tsv").read_text().splitlines()
+    assert titles == "site\tTF_wild_type_1\tTF_wild_type_-2\tTF_k.o_1\tTF_k.o_-2"
+    assert len(counts) == len(sites)
+    if find_spec("pydeseq2"):
+        changed = (compared / "k.o_vs_wild_type" / "changed_sites.tsv").read_text().splitlines()
+        assert sorted(round(int(row.split("\t")[2]), -3) for row in changed[1:]) == list(sites[:8])
+    else:
+        assert "PyDESeq2 is missing" in output
+
+
+def test_motif_genome_reaches_pics_call(tmp_path):
+    (tmp_path / "sheet.csv").write_text(f"sample,chip,control\na,{TEST_DATA}/chip.bam,\n")
+    snakemake(tmp_path, "samples=sheet.csv", f"motif_genome={GENOME}")
+    events = rows(tmp_path / "results" / "samples" / "a" / "events.tsv")
+    assert events == rows(run("pics-call", TEST_DATA / "chip.bam", "--genome", GENOME).stdout)
+    assert "reads_mu" in events[0]
