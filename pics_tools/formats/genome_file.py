@@ -14,7 +14,7 @@ import numpy as np
 from pics_tools.contigs import match_names
 from pics_tools.errors import DataError
 from pics_tools.formats.fasta_index import IndexedFasta, StaleIndex
-from pics_tools.formats.streams import Input, damaged, line_blocks, open_input
+from pics_tools.formats.streams import Input, damaged, line_blocks, open_input, truncated
 from pics_tools.formats.stretches import StretchCollector, Stretches, plain_bases
 from pics_tools.genome import Contigs, Ints
 from pics_tools.parallel import in_parallel
@@ -27,8 +27,28 @@ _FIRST_LOOK = 1 << 12
 _STRETCHES_AN_OPENING = 2000
 
 
+def _check_whole(path: str) -> None:
+    """py2bit crashes on a file that stops early, so find where the last sequence ends."""
+    with open(path, "rb") as file:
+
+        def number(size: int = 4, skipping: int = 0) -> int:
+            file.seek(skipping, os.SEEK_CUR)
+            if len(data := file.read(size)) < size:
+                raise truncated(path, "its 2bit data stop in the middle")
+            return int.from_bytes(data, "little")
+
+        if number(skipping=len(_TWO_BIT)):
+            raise DataError(f"{path} is 2bit with 64-bit offsets; convert it with twoBitToFa")
+        sequences, _reserved = number(), number()
+        file.seek(max((number(skipping=number(1)) for _ in range(sequences)), default=0))
+        bases, unknown_runs = number(), number()
+        masked_runs = number(skipping=8 * unknown_runs)
+        number(1, skipping=8 * masked_runs + 4 + (bases + 3) // 4 - 1)
+
+
 class _TwoBit:
     def __init__(self, path: str) -> None:
+        _check_whole(path)
         self.path = path
         with self._opened() as file:
             lengths = file.chroms()

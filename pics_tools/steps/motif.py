@@ -205,10 +205,12 @@ def _share_piles(events: MotifEvents) -> None:
 
 
 def _in_order(events: MotifEvents) -> MotifEvents:
-    """Widen each interval that no longer holds its site, and keep sorted rows sorted."""
-    contig, moved = events.chrom.labels()[1], events.at_motif
+    """Widen each interval that does not hold its pile's sites, and keep sorted rows sorted."""
+    contig, moved = events.chrom.labels()[1], events.at_motif | (events.pile_sites > 1)
     was_sorted = (np.diff(pack(contig, events.start)) >= 0).all()
     low, high = np.floor(events.mu).astype(np.int64), nearest_base(events) + 1
+    left, right = np.flatnonzero(events.pile_sites > 1).reshape(-1, 2).T
+    low[right], high[left] = low[left], high[right]
     events.start = np.where(moved, np.minimum(events.start, low), events.start)
     events.end = np.where(moved, np.maximum(events.end, high), events.end)
     return events.take(np.lexsort([events.start, contig])) if was_sorted else events

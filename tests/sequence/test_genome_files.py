@@ -129,8 +129,8 @@ def test_an_equal_name_wins_over_another_spelling(tmp_path, first):
         ((TEST_DATA / "chip.bam").read_bytes(), "is BAM"),
         (gzip.compress(fasta().encode())[:30_000], "truncated"),
         (gzip.compress(two_bit(GENOME)), "2bit, which must be a file"),
-        (two_bit(GENOME)[:40], "cannot be read"),
-        (two_bit(GENOME)[:-500], "cannot be read"),
+        (two_bit(GENOME)[:40], "truncated"),
+        (two_bit(GENOME)[:-500], "truncated"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

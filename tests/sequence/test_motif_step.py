@@ -102,9 +102,12 @@ def test_nothing_but_positions_changes(mixed):
         assert (row["reads_mu"], row["reads_se_mu"]) == (old["mu"], old["se_mu"])
         assert (row["score"], row["fdr"]) == (old["score"], old["fdr"])
         assert int(row["start"]) <= float(row["mu"]) < int(row["end"])
-        if row["name"].startswith(("bare", "swapped", "no_error")):
-            assert old.items() <= row.items()
-            assert row["motif"] == "."
+        assert row["motif"] != "." or old.items() <= row.items()
+    unmatched = {row["name"] for row in after if row["motif"] == "."}
+    assert {"swapped", "no_error"} <= unmatched
+    assert (
+        sum(name.startswith("bare") for name in unmatched) >= 19
+    )  # of 20; one may match by chance
     starts = [int(row["start"]) for row in after]
     assert starts == sorted(starts)
     assert float(by_name(out)["long_way"]["mu"]) > int(before["long_way"]["end"])

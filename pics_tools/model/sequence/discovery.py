@@ -36,8 +36,9 @@ _LEAST_SITES = 3
 # Fewer events leave time for more seeds, and need them.
 _SEEDS_TIMES_EVENTS, _LEAST_SEEDS, _MOST_SEEDS = 6000, 10, 24
 _SEEDS_A_FINALIST = 5
-_TRIAL_ROUNDS = 4
-_FINAL_ROUNDS = 15
+# Rounds of EM, and the lengths of the consensus that is then judged.
+_TRIAL_ROUNDS, _TRIAL_LETTERS = 4, (7,)
+_FINAL_ROUNDS, _FINAL_LETTERS = 15, (6, 8, 12)
 _SAME_MOTIF = 0.7
 _ERASED_RATIO = 100
 _COPY_LENGTH = 32
@@ -104,10 +105,9 @@ class _Search:
             ]
             return sorted(fresh, key=lambda motif: -motif.evidence)
 
-        finalists = best_after(_TRIAL_ROUNDS, (7,), self._starts(shift, controls))[
-            : self.seeds // _SEEDS_A_FINALIST
-        ]
-        return next(iter(best_after(_FINAL_ROUNDS, (6, 8, 12), finalists)), None)
+        tried = best_after(_TRIAL_ROUNDS, _TRIAL_LETTERS, self._starts(shift, controls))
+        finalists = tried[: self.seeds // _SEEDS_A_FINALIST]
+        return next(iter(best_after(_FINAL_ROUNDS, _FINAL_LETTERS, finalists)), None)
 
 
 def discover(
@@ -118,11 +118,14 @@ def discover(
     Returns the motifs, and the evidence that each had to have.
     """
     search = _Search(around, known, threads)
-    least = _LEAST_EVIDENCE_IF_KNOWN + math.log(len(known)) if known else _LEAST_EVIDENCE
-    decoys = (search.best(shift, []) for shift in _DECOYS)
-    needed = max([least, *(decoy.evidence + _LEAD for decoy in decoys if decoy)])
+    needed = _LEAST_EVIDENCE_IF_KNOWN + math.log(len(known)) if known else _LEAST_EVIDENCE
     found: list[Motif] = []
     while (motif := search.best(0, found)) and motif.evidence > needed:
+        if not found:
+            decoys = (search.best(shift, []) for shift in _DECOYS)
+            needed = max([needed, *(decoy.evidence + _LEAD for decoy in decoys if decoy)])
+            if motif.evidence <= needed:
+                break
         found.append(motif)
         if len(found) == MOST_MOTIFS:
             break

@@ -14,8 +14,8 @@ from pics_tools.model.sequence.surroundings import REACH, T4_SCALE
 
 # A pile becomes two sites only if that is this probable; a false split is the worse error.
 _LEAST_FOR_TWO = 0.8
-# Matches closer than this many spreads cannot be told from one site between them.
-_LEAST_SPREADS_APART = 5
+# Nor may the prior alone decide it: the reads must fit two sites this much better than either.
+_LEAST_READS_RATIO = 2.0
 _NEGLIGIBLE = 1e-4
 _MESSAGE_ROUNDS = 20
 _BISECTIONS = 16
@@ -88,9 +88,10 @@ def _options(evidence: Evidence, prior: PositionalPrior, locus: Ints) -> tuple[I
     total = 1 + evidence.by_event(odds)
     probability = odds / total[matches.event]
     both = weights.both / (unrivalled * total)[evidence.twin_event]
-    gap = np.abs(matches.lead[twins[0]] - matches.lead[twins[1]])
+    motif = matches.motif[twins[0]]
+    one_of_them = weights.beside_idle.max(axis=0, initial=0) / prior.idle[motif]
     two = both >= _LEAST_FOR_TWO
-    two &= gap >= _LEAST_SPREADS_APART * prior.spread[matches.motif[twins[0]]]
+    two &= weights.both / prior.both[motif] / 2 >= _LEAST_READS_RATIO * one_of_them
     probability[twins[:, ~two]] += both[~two] / 2
 
     reads = (prior.se_factor * evidence.se[matches.event]) ** 2

@@ -98,6 +98,7 @@ def _weigh(
 ) -> tuple[_Sums, Floats]:
     sums, counts = np.zeros((len(_Sums._fields), len(around))), np.zeros((len(around), span, 4))
     centre, scale = around.centre + shift, residual_scale(around.se, motif.spread)
+    matrices = np.ascontiguousarray(matrices)
     scanner = Scanner(around.bases, around.inverse, matrices.shape[1])
     scanner.weigh(matrices, centre, scale, motif.offset, REACH, LEAST_RATIO, sums, counts)
     return _Sums(*sums), counts

@@ -32,9 +32,10 @@ def normalised(counts: Floats) -> Floats:
 
 
 def consensus(matrix: Floats) -> str:
-    """IUPAC letters for the bases that are at least half as common as the best, and not rare."""
-    common = (matrix >= matrix.max(axis=1, keepdims=True) / 2) | (matrix > 0.25)
-    common[common.sum(axis=1) > 2] = True
+    """A base with over half and twice the next; else two with over three quarters; else N."""
+    second, first = np.sort(matrix, axis=1).T[2:]
+    one, two = (first > 0.5) & (first > 2 * second), first + second > 0.75
+    common = matrix >= np.select([one, two], [first, second])[:, None]
     return "".join(_IUPAC[code] for code in common @ (1, 2, 4, 8)).strip("N") or "N"
 
 
