@@ -15,7 +15,7 @@ from pics_tools.model.significance.expected_counts import (
     balanced_count,
     local_rate,
 )
-from pics_tools.model.significance.false_discovery import genome_tests, genome_wide_fdr
+from pics_tools.model.significance.false_discovery import genome_tests, genome_wide_fdr, local_fdr
 from pics_tools.model.significance.paper_test import rate_with_control
 from pics_tools.model.significance.replication import replication
 from pics_tools.model.significance.shared_peaks import shared_chance
@@ -32,6 +32,8 @@ _LEAST_SUPPORT = 0.5
 # It has failed if it has fewer strong peaks than this share of the best one's.
 _FEW_PEAKS = 0.1
 _ENOUGH_PEAKS = 10
+# Smaller numbers than this are out of range for awk and spreadsheets.
+_NEGLIGIBLE = 1e-290
 
 
 @dataclass
@@ -161,7 +163,7 @@ def put_evidence(events: Events, scaling: Scaling, min_replicates: int) -> None:
                 chip[rows], control[rows], flanks.mean[rows], factor, copies, peaks[rows]
             )
         background = flanks.given(control, scale)
-        events.shared = shared
+        events.shared = np.where(shared > _NEGLIGIBLE, shared, 0)
         own = peaks & ~swapped
         if own.sum() >= _ENOUGH_PEAKS and shared[own].mean() > 0.5:
             facts.warn(
@@ -170,5 +172,12 @@ def put_evidence(events: Events, scaling: Scaling, min_replicates: int) -> None:
             )
     if each_replicate(facts):
         events.unreplicated = _replication(events, flanks, peaks & (shared < 0.5), min_replicates)
-    background = background.raised(counts, events.otherwise_false())
-    events.expected, events.neg_log10_p = background.mean, background.score(counts)
+    # A peak that is more likely shared than not, or is unreplicated, sinks in the ranking.
+    expected = events.expected = background.raised(
+        counts, np.maximum(2 * shared - 1, events.unreplicated)
+    ).mean
+    events.neg_log10_p = neg_log10_tail(counts, expected)
+    scores, false = background.score(counts), shared + (1 - shared) * events.unreplicated
+    for rows in (~swapped, swapped):
+        false[rows] += (1 - false[rows]) * local_fdr(scores[rows], tests)
+    events.local_fdr = np.where(false > _NEGLIGIBLE, false, 0)

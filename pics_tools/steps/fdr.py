@@ -86,9 +86,8 @@ def control_fdr(events: Events, null: Events | None, settings: FdrSettings) -> R
         events[Events.fdr] = events[Events.swap_fdr]
     else:
         tests = facts.fdr.tests = genome_tests(facts.score.genome_size, facts.fit.prior.sigma)
-        events.neg_log10_q = log_q = genome_wide_fdr(
-            events.neg_log10_p, tests, events.otherwise_false()
-        )
+        local = np.minimum(events.local_fdr, 1) if Events.local_fdr in events else None
+        events.neg_log10_q = log_q = genome_wide_fdr(events.neg_log10_p, tests, local)
         events.fdr = 10 ** -np.minimum(log_q, _MOST_DECADES)
 
     fdr = events.fdr

@@ -37,7 +37,8 @@ def score(events: Events, settings: ScoreSettings) -> Events:
         facts.warn("--scale-factor has no effect without a control")
     facts.score.begin(genome_size=genome, scale_factor=factor, pseudocount=settings.pseudocount)
 
-    events.drop(Events.fdr, Events.swap_fdr, Events.neg_log10_q, Events.shared, Events.unreplicated)
+    events.drop(Events.fdr, Events.swap_fdr, Events.neg_log10_q)
+    events.drop(Events.local_fdr, Events.shared, Events.unreplicated)
     # The columns keep this order, whichever is worked out first.
     events.expected = np.zeros(len(events))
     scale = np.where(events.swapped, 1 / (factor or 1), factor or 1)

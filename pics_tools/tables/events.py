@@ -59,11 +59,7 @@ class Events(BedTable):
     fdr = Number(significant=4, blanks=True, added_by="pics-fdr")
     shared = Amount(significant=3, default=0)
     unreplicated = Amount(significant=3, default=0)
-
-    def otherwise_false(self) -> Floats:
-        """The chance that an event is a real peak, but not one of reproducible binding."""
-        shared, unreplicated = np.minimum([self.shared, self.unreplicated], 1)
-        return shared + (1 - shared) * unreplicated
+    local_fdr = Amount(significant=3)
 
     def without_swapped(self) -> Self:
         """Leave out the rows of the swapped analysis, which are no binding events."""

@@ -13,7 +13,7 @@ from pics_tools.model.counting import count_all
 from pics_tools.model.gaps import Gaps
 from pics_tools.model.profile.error_bars import ErrorModel
 from pics_tools.model.profile.learning import isolated_events
-from pics_tools.model.profile.placing import place_sites
+from pics_tools.model.profile.placing import dispersion_of, place_sites
 from pics_tools.model.profile.read_ends import ReadEnds
 from pics_tools.model.profile.seeds import FEWEST_SEEDS
 from pics_tools.model.profile.site_model import SiteModel
@@ -57,10 +57,10 @@ def _positions(
     for i, (reads, own) in enumerate(zip(seeds.libraries, alone, strict=True)):
         rate = seeds.rate * model.libraries[i].background_share
         near = replace(seeds, start=start, end=start + 1, rate=rate)
-        placed = place_sites(
-            near, ReadEnds.of([reads], len(seeds)), Gaps(), replace(own, most=1), threads
-        )
-        variance = placed.variance * (1 + own.errors.roughness * placed.size)
+        ends = ReadEnds.of([reads], len(seeds))
+        placed = place_sites(near, ends, Gaps(), replace(own, most=1), threads)
+        dispersion = dispersion_of(near, ends, Gaps(), own, placed)
+        variance = own.errors.variance(placed.variance, dispersion, placed.size, placed.doubt)
         sure = wanted[placed.region] & (placed.size >= _LEAST_READS)
         found[:, i, placed.region[sure]] = placed.mu[sure], variance[sure]
     return found[..., np.isfinite(found[0]).sum(axis=0) > 1]

@@ -24,19 +24,37 @@ def swap_fdr(scores: Floats, null_scores: Floats) -> Floats:
     return _monotone(scores, np.minimum(rates, 1))
 
 
-def genome_wide_fdr(neg_log10_p: Floats, tests: float, false: Floats | None = None) -> Floats:
-    """As -log10: the false events to expect down to each score, over all events down to it.
+def local_fdr(neg_log10_p: Floats, tests: float) -> Floats:
+    """Each event's chance of being background, with every place in the genome a test.
 
-    The background makes `tests` times p of them, which alone would be Benjamini-Hochberg with every
-    place in the genome a test. Each event adds its chance of being `false` for another reason.
+    Down to a p-value the background makes `tests` times p events. The slope of that against the
+    number of all events, made convex, is the chance; its running mean is Benjamini-Hochberg's rate.
+    """
+    levels, level, times = np.unique(-neg_log10_p, return_inverse=True, return_counts=True)
+    calls = np.concatenate([[0], np.cumsum(times)])
+    false = np.concatenate([[0], max(tests, len(level)) * 10**levels])
+    knots = np.arange(len(calls))
+    while True:
+        slopes = np.diff(false[knots]) / np.diff(calls[knots])
+        falling = np.flatnonzero(slopes[1:] < slopes[:-1])
+        if not len(falling):
+            return np.minimum(np.repeat(slopes, np.diff(knots))[level], 1)
+        knots = np.delete(knots, falling + 1)
+
+
+def genome_wide_fdr(neg_log10_p: Floats, tests: float, local: Floats | None = None) -> Floats:
+    """As -log10: the mean local FDR down to each score.
+
+    It is never below Benjamini-Hochberg's rate, or a list of sure events would have room for
+    some that are surely false.
     """
     calls = at_least(neg_log10_p, neg_log10_p)
-    log_false = np.log(max(tests, len(calls))) - neg_log10_p * np.log(10)
-    if false is not None:
-        others = np.cumsum(false[np.lexsort([false, -neg_log10_p])])[calls - 1]
-        log_false = np.logaddexp(log_false, np.log(np.maximum(others, 1e-300)))
-    log_rates = (log_false - np.log(calls)) / np.log(10)
-    return np.abs(_monotone(neg_log10_p, np.minimum(log_rates, 0)))
+    log_false = np.log10(max(tests, len(calls))) - neg_log10_p
+    if local is not None:
+        false = np.cumsum(local[np.lexsort([local, -neg_log10_p])])[calls - 1]
+        some = false > 0
+        log_false[some] = np.maximum(log_false[some], np.log10(false[some]))
+    return np.abs(_monotone(neg_log10_p, np.minimum(log_false - np.log10(calls), 0)))
 
 
 def genome_tests(genome_size: float, sigma: float) -> int:
