@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from pics_tools.cli import _motif_options, _options
+from pics_tools.cli import _motif_options, _options, _track_options
 from pics_tools.cli._common import check_paths, new_parser, run
 from pics_tools.errors import DataError, UsageError
 from pics_tools.settings import (
@@ -51,10 +51,11 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--title",
         metavar="TEXT",
-        help="the sample's name in the report and in MultiQC (default: from the first ChIP file)",
+        help="the sample's name in the report and in MultiQC (default: from the ChIP files)",
     )
     _options.add_reads(parser)
     _motif_options.add_motif(parser.add_argument_group("sequence"))
+    _track_options.add_tracks(parser)
     _options.add_fdr(parser)
     _options.add_segment(parser)
     _options.add_fit(parser)
@@ -113,19 +114,23 @@ def _find_events(args: argparse.Namespace, inputs: _Inputs) -> _Found:
 def _fill_folder(args: argparse.Namespace, paths: list[str | None], inputs: _Inputs) -> None:
     from pics_tools.formats.folder import prepare_folder
     from pics_tools.report import Sources, read_motifs, sample_name
+    from pics_tools.report.sources import experiment_name
     from pics_tools.steps.call import discard_derived, log_ending, result_paths, write_derived
+    from pics_tools.tables.replicates import each_replicate
     from pics_tools.tables.text import write_table
 
     motifs = read_motifs(args.motifs) if args.motifs else None
     prepare_folder(args.outdir)
     outputs = result_paths(args.outdir, with_motifs=bool(args.genome))
-    check_paths(paths, [*outputs, args.output])
+    check_paths(paths, [*outputs, args.output, *_track_options.track_paths(args)])
     found = _find_events(args, inputs)
     events = found.events
     write_table(events, outputs[0])
     discard_derived(args.outdir, with_motifs=bool(args.genome))
     folder_name = os.path.basename(os.path.abspath(args.outdir))
     title = args.title or sample_name(args.chip[0], folder_name)
+    if each_replicate(events.facts):
+        title = args.title or experiment_name(args.chip, folder_name)
     try:
         if args.output is not None:
             write_table(events, args.output)
@@ -168,8 +173,9 @@ def _call(args: argparse.Namespace) -> None:
             raise UsageError(f"--{option} serves only the report; add --outdir, or leave it out")
     paths = [*_options.read_paths(args), args.mappability, args.profile, args.motifs]
     paths += [args.genome, args.pwm]
-    # With --outdir, -o may lie in a folder that is yet to be made.
-    check_paths(paths, [] if args.outdir else [args.output])
+    outputs = [args.output or "-", *_track_options.track_paths(args)]
+    # With --outdir, they may lie in a folder that is yet to be made.
+    check_paths(paths, [] if args.outdir else outputs)
     from pics_tools.steps.fit import read_fit_inputs
 
     with _open_sequence(args) as sequence:

@@ -45,4 +45,4 @@ class Report:
             cautions.append(f"The run gave {counted(warnings, 'warning')}.")
         for caution in cautions:
             log.info("caution: %s", caution)
-        log.info("verdict: %s. %s", *verdict(self.figures, bool(cautions), facts.is_paper()))
+        log.info("verdict: %s. %s", *verdict(self.figures, facts))

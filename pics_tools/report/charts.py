@@ -47,9 +47,9 @@ def by_rank(
         plot.marks(ranks, values, colour)
 
 
-def profile_plot(reach: float, heights: Floats) -> Plot:
-    x = Axis(-reach, reach, "5' end of the read, from the binding site (bp)", most_ticks=8)
-    plot = Plot(x, Axis.up_to(heights, "Reads at each bp (%)"))
+def profile_plot(x: Floats, heights: Floats) -> Plot:
+    across = Axis(x[0], x[-1], "5' end of the read, from the binding site (bp)", most_ticks=8)
+    plot = Plot(across, Axis.up_to(heights, "Reads at each bp (%)"))
     plot.upright(0, PALE)
     return plot
 
@@ -60,7 +60,7 @@ def _profile(profile: Profile) -> Plot:
     x = np.linspace(-reach, reach, _MOST_POINTS)
     height = 100 * np.interp(x, profile.distances, profile.density)
     fitted = 100 * t4(x - delta / 2, sigma)
-    plot = profile_plot(reach, np.append(height, fitted))
+    plot = profile_plot(x, np.append(height, fitted))
     plot.line(-x, height, BLUE, "Forward reads")
     plot.line(x, height, ORANGE, "Reverse reads")
     for sign in (-1, 1):
@@ -177,10 +177,15 @@ def experiment_charts(events: Ranked) -> list[Chart]:
         charts.append(Chart("Strand distance", caption, _deltas(facts, before, delta)))
     if events.has_fdr:
         caption = (
-            "An estimate of the share of false events, if you keep the list down to a rank. False "
-            "means explained by the background, so an artefact that only the ChIP has is not "
-            "counted."
+            "An estimate of the share of false events, if you keep the list down to a rank. It "
+            "counts chance, peaks that the control shares and, of replicates, peaks that too few "
+            "have. It cannot know an artefact that only the ChIP has."
         )
+        if facts.is_paper():
+            caption = (
+                "An estimate of the share of false events, if you keep the list down to a rank: "
+                "the events that score as well with ChIP and control exchanged, for each of these."
+            )
         charts.append(Chart("FDR by rank", caption, _fdr(events)))
     if len(events):
         caption = (
@@ -190,10 +195,15 @@ def experiment_charts(events: Ranked) -> list[Chart]:
         charts.append(Chart("Events per region", caption, _region_sizes(events)))
     if len(se := events.se[np.isfinite(events.se)]):
         caption = (
-            "The 95% interval is two standard errors to each side. On real reads it holds less "
-            "often than it claims, above all where sites lie in clusters. The last bar includes "
-            "larger errors."
+            "The 95% interval is two standard errors to each side. From the reads alone it has "
+            "held about nine times in ten between real replicates, and less often where sites lie "
+            "in tight clusters. The last bar includes larger errors."
         )
+        if facts.is_paper():
+            caption = (
+                "The 95% interval is two standard errors to each side. It takes the paper's model "
+                "as true, and is too narrow for real reads. The last bar includes larger errors."
+            )
         charts.append(Chart("Error of the position", caption, _errors(se)))
     if len(se) >= 20:
         caption = (

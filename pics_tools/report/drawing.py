@@ -22,6 +22,7 @@ WIDTH, HEIGHT = 460, 268
 _LEFT, _RIGHT, _TOP, _BELOW = 66, 20, 10, 44
 _FONT, _SMALL, _TICK = 12.5, 11.5, 4
 _LETTER = 0.58  # the width of one, in font sizes, in the widest of the fonts
+_LONGEST_TEXT = 56
 _KEY, _LEGEND_ROW = 16, 17
 
 
@@ -37,6 +38,7 @@ def _tag(name: str, content: str = "", /, **attributes: object) -> str:
 
 def _text(text: str, x: float, y: float, anchor: str = "middle", **attributes: object) -> str:
     # XML cannot hold control codes, even escaped.
+    text = text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…"
     safe = escape("".join(c if c.isprintable() else " " for c in text))
     return _tag("text", safe, x=x, y=y, text_anchor=anchor, **attributes) if safe else ""
 
@@ -159,7 +161,7 @@ class Plot:
             y = float(self._down(value))
             path += f"M{self.left} {y:.1f}h-{_TICK}"
             parts.append(_text(name, self.left - 7, y + 4, "end", font_size=_SMALL))
-        if self.y.names is None:
+        if self.y.label:
             parts.append(_tag("path", d=path, **_stroke(GREY, 1)))
         parts.append(
             _text(self.y.label, -(self.top + self.bottom) / 2, 12, transform="rotate(-90)")
@@ -230,7 +232,7 @@ class Plot:
         points = zip(self._across(x).tolist(), self._down(y).tolist(), strict=True)
         path = "".join(f"M{a:.1f} {b:.1f}{outline}" for a, b in points if not math.isnan(a + b))
         style: dict[str, object] = {"fill": colour, "opacity": f"{opacity:g}"}
-        self._add(path, f"M{_KEY / 2} 0{outline}", label, style)
+        self._add(path, f"M{_KEY / 2} 0{_SHAPES['dot']}", label, style)
 
     def note(self, x: float, y: float, text: str) -> None:
         """Write just above a point."""

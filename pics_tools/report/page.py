@@ -14,6 +14,7 @@ from pics_tools.report.charts import Chart, experiment_charts
 from pics_tools.report.motif_charts import motif_charts
 from pics_tools.report.motif_check import Evaluation
 from pics_tools.report.pictures import picture
+from pics_tools.report.replicate_section import replicate_section
 from pics_tools.report.scenes import Stage, choose
 from pics_tools.report.sequence import sequence_section
 from pics_tools.report.sources import Ranked, Sources
@@ -71,8 +72,7 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         for kind, groups in choose(events).items():
             pictures[kind] = [picture(stage.scene(ranks), events) for ranks in groups]
         facts = stage.facts
-    concerns = summary.concerns(figures, facts)
-    grade, headline = summary.verdict(figures, bool(concerns or facts.warnings()), facts.is_paper())
+    grade, headline = summary.verdict(figures, facts)
     libraries = standards.libraries_of(facts, figures.frip)
     environment = Environment(
         loader=PackageLoader(__package__, ""),
@@ -90,7 +90,7 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         grade=grade,
         headline=headline,
         findings=summary.findings(figures, facts),
-        concerns=concerns,
+        concerns=summary.concerns(figures, facts),
         warnings=facts.warnings(),
         tiles=_tiles(figures),
         figures=figures,
@@ -104,6 +104,7 @@ def render(sources: Sources, events: Ranked, figures: Figures, found: Evaluation
         charts=[*standards.library_charts(libraries), *experiment_charts(events)],
         top=_top_events(events, found),
         pictures=pictures,
+        replicates=replicate_section(events),
         sequence=sequence_section(events.table),
         motifs=motifs,
         motif_charts=motif_charts(found) if found else None,

@@ -15,6 +15,7 @@ from pics_tools.model.gaps import Gaps
 from pics_tools.report.sources import Ranked, ends_a_read
 from pics_tools.tables.events import Events
 from pics_tools.tables.facts import Facts
+from pics_tools.tables.motifs import reads_positions
 from pics_tools.tables.regions import CHIP, CONTROL, Regions
 from pics_tools.tables.track import Track
 
@@ -111,7 +112,7 @@ class Stage:
         return self.regions.take(np.flatnonzero(rows)[:1]), contig
 
     def _curves(self, events: Events, x: Floats) -> Floats:
-        distance = x - events.mu[:, None]
+        distance = x - reads_positions(events)[:, None]
         if self.profile is None:
             half = events.delta[:, None] / 2
             sigma = np.maximum([events.sigma_f, events.sigma_r], 0.5)[..., None]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -15,10 +17,12 @@ from pics_tools.tables.events import Events
 from pics_tools.tables.facts import Facts
 from pics_tools.tables.motifs import MotifEvents, reads_positions
 from pics_tools.tables.regions import Regions
+from pics_tools.tables.replicates import ReplicateFacts
 from pics_tools.tables.track import Track
 
 _SUFFIXES = {".gz", ".bgz", ".tsv", ".txt", ".dat", ".bam", ".sam", ".cram", ".bed", ".bedpe"}
 _SUFFIXES |= {".tagalign", ".events"}
+_NUMBERING = re.compile(r"((^|[-_. ]+)(rep(licate)?|r)?[-_. ]*\d*)$", re.IGNORECASE)
 
 
 @dataclass
@@ -49,6 +53,12 @@ def sample_name(path: str, otherwise: str = "sample") -> str:
         file = file.with_suffix("")
     generic = file.name.lower() in ("events", "chip", "ip")
     return file.parent.name if generic and file.parent.name.strip(".") else file.name
+
+
+def experiment_name(paths: list[str], otherwise: str) -> str:
+    """Name replicates by the start that their names share, less its separator or number."""
+    shared = os.path.commonprefix([sample_name(path, otherwise) for path in paths])
+    return _NUMBERING.sub("", shared) or otherwise
 
 
 @dataclass
@@ -107,6 +117,10 @@ class Ranked:
     @property
     def has_fdr(self) -> bool:
         return bool(np.isfinite(self.fdr).any())
+
+
+def name_of(replicate: ReplicateFacts) -> str:
+    return replicate.name or replicate.prefix
 
 
 def ends_a_read(facts: Facts) -> float:

@@ -12,8 +12,10 @@ import numpy as np
 from pics_tools.genome import Floats
 from pics_tools.report.charts import Chart
 from pics_tools.report.drawing import GREY, INK, SERIES, Axis, Plot
+from pics_tools.report.sources import name_of
 from pics_tools.tables.facts import Facts, LibraryFacts
 from pics_tools.tables.quality import QualityFacts, quality_of
+from pics_tools.tables.replicates import each_replicate
 
 _LEAST_SHIFT_SHOWN = 500
 
@@ -49,7 +51,7 @@ STANDARDS = (
 
 @dataclass
 class Measured:
-    """One ChIP library. Its name is empty unless there are several."""
+    """One ChIP library. The whole sample has no name."""
 
     name: str
     reads: LibraryFacts
@@ -63,7 +65,12 @@ class Measured:
 
 
 def libraries_of(facts: Facts, frip: float) -> list[Measured]:
-    return [Measured("", facts.chip, quality_of(facts), frip)]
+    """Any replicates, and then the whole sample, which of replicates has only a FRiP."""
+    replicates = [
+        Measured(name_of(one), one, quality_of(facts, one.key(quality_of(facts).prefix)), math.nan)
+        for one in each_replicate(facts)
+    ]
+    return [*replicates, Measured("", facts.chip, quality_of(facts), frip)]
 
 
 def table(libraries: Sequence[Measured]) -> list[tuple[Standard, list[float]]]:

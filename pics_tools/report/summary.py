@@ -71,7 +71,7 @@ def counted(number: float, noun: str) -> str:
     return f"{count(number)} {noun}{'' if number == 1 else 's'}"
 
 
-def _known(value: float | None) -> float:
+def known(value: float | None) -> float:
     return math.nan if value is None else value
 
 
@@ -82,7 +82,7 @@ def _median(values: np.ndarray) -> float:
 
 def measure(events: Ranked, found: Evaluation | None) -> Figures:
     facts, table = events.facts, events.table
-    chip, copies = facts.chip.size or math.nan, _known(facts.chip.duplicates)
+    chip, copies = facts.chip.size or math.nan, known(facts.chip.duplicates)
     chosen = ~(events.fdr > LOOSE_FDR)
     judged = events.has_fdr or not len(events)
     ends = table.reads[chosen].sum() * ends_a_read(facts)
@@ -91,8 +91,8 @@ def measure(events: Ranked, found: Evaluation | None) -> Figures:
         chip_reads=chip,
         control_reads=facts.control.size or math.nan,
         duplicates=copies / max(chip + copies, 1),
-        fragment_length=_known(facts.learned.fragment_length),
-        regions=_known(facts.segment.regions),
+        fragment_length=known(facts.learned.fragment_length),
+        regions=known(facts.segment.regions),
         events=len(events),
         significant=int(chosen.sum()) if judged else math.nan,
         trusted=int(((events.fdr <= STRICT_FDR) & ~events.broad).sum()) if judged else math.nan,
@@ -102,7 +102,7 @@ def measure(events: Ranked, found: Evaluation | None) -> Figures:
         broad=mean(events.broad[chosen]),
         multiple=mean(events.region_events[chosen] > 1),
         swap_fdr=float(swap_fdr[-1]) if len(swap_fdr) else math.nan,
-        frip=_known(PeakEvents.of(table).frip()),
+        frip=known(PeakEvents.of(table).frip()),
         on_motif=mean(MotifEvents.of(table).at_motif[chosen]) if has_motifs(table) else math.nan,
     )
     if found is not None:
@@ -115,7 +115,7 @@ def measure(events: Ranked, found: Evaluation | None) -> Figures:
 def concerns(figures: Figures, facts: Facts) -> list[str]:
     """What speaks against the experiment."""
     fitted = facts.fit.events
-    filtered = 1 - _known(facts.filter.events) / fitted if fitted else 0
+    filtered = 1 - known(facts.filter.events) / fitted if fitted else 0
     checks = [
         (
             0 < figures.significant < _FEW_EVENTS,
@@ -163,27 +163,51 @@ class Verdict(NamedTuple):
     headline: str
 
 
-def verdict(figures: Figures, doubts: bool, paper: bool) -> Verdict:
+# Warnings that outweigh every figure, each known by words of its text; the gravest first.
+GRAVE_WARNINGS = {
+    "the control hold the same reads": Verdict("poor", "ChIP and control are the same reads."),
+    "were probably exchanged": Verdict("poor", "ChIP and control seem to have been exchanged."),
+    "on one strand only": Verdict("poor", "A library has reads on one strand only."),
+    "has failed": Verdict("mixed", "A replicate has failed."),
+    "does not belong": Verdict("mixed", "A replicate does not belong with the others."),
+    "look like artefacts": Verdict("poor", "The strongest peaks look like artefacts."),
+    "their agreement says nothing": Verdict("mixed", "Two replicates are the same reads."),
+    "too small to say": Verdict("mixed", "The control is too small to be of use."),
+}
+
+
+def _gravest(facts: Facts) -> Verdict | None:
+    warnings = "\n".join(facts.warnings())
+    return next((found for words, found in GRAVE_WARNINGS.items() if words in warnings), None)
+
+
+def verdict(figures: Figures, facts: Facts) -> Verdict:
+    if grave := _gravest(facts):
+        return Verdict("poor" if figures.significant == 0 else grave.grade, grave.headline)
     if figures.significant == 0:
         return Verdict("poor", "No binding sites were found.")
     if math.isnan(figures.significant):
         return Verdict("mixed", "These events have no false discovery rate, so many may be noise.")
     if figures.swap_fdr > _HOPELESS_SWAP_FDR:
         return Verdict("poor", "The ChIP shows hardly more peaks than the control.")
-    if doubts:
+    if facts.warnings() or concerns(figures, facts):
         return Verdict("mixed", "Binding events were found, but read the cautions.")
     # The paper's model does not judge an event's shape.
-    return Verdict("good", f"The experiment shows clear{'' if paper else ', point-like'} binding.")
+    return Verdict(
+        "good", f"The experiment shows clear{'' if facts.is_paper() else ', point-like'} binding."
+    )
 
 
 def findings(figures: Figures, facts: Facts) -> list[str]:
     limit = min(facts.fdr.max_fdr, LOOSE_FDR)
     if figures.significant == 0:
+        cause = (
+            "The table of steps below shows where the candidates were lost. The usual causes are "
+            "a failed immunoprecipitation or too few reads."
+        )
         return [
-            f"No event is significant at a false discovery rate (FDR) of {100 * limit:g}%. The "
-            "table of steps below shows where the candidates were lost. The usual causes are a "
-            "failed immunoprecipitation, too few reads, or ChIP and control given the wrong way "
-            "round."
+            f"No event is significant at a false discovery rate (FDR) of {100 * limit:g}%. "
+            + ("The cautions below tell why." if _gravest(facts) else cause)
         ]
     if math.isnan(figures.significant):
         remedy = "Run pics-score and pics-fdr to get one"
@@ -192,8 +216,8 @@ def findings(figures: Figures, facts: Facts) -> list[str]:
         first = f"The table holds {counted(figures.events, 'event')} without an FDR. {remedy}."
     else:
         first = (
-            f"PICS found {counted(figures.significant, 'binding event')} at a false discovery "
-            f"rate (FDR) of {100 * limit:g}%."
+            f"PICS found {counted(figures.significant, 'binding event')} at an estimated false "
+            f"discovery rate (FDR) of {100 * limit:g}%."
         )
     lines = [first]
     if math.isfinite(figures.signal):
@@ -231,28 +255,28 @@ def steps(events: Ranked) -> list[tuple[str, str, str]]:
 
     rows = []
     for sample, label in ((facts.chip, "ChIP"), (facts.control, "Control")):
-        unit = "reads (a pair counts once)" if _known(sample.pairs) > 0 else "reads"
+        unit = "reads (a pair counts once)" if known(sample.pairs) > 0 else "reads"
         dropped = lost(
-            (_known(sample.filtered), "records by the read filters"),
-            (_known(sample.duplicates), "duplicates"),
+            (known(sample.filtered), "records by the read filters"),
+            (known(sample.duplicates), "duplicates"),
         )
         rows.append((f"{label} {unit}", sample.size or math.nan, dropped))
     failed = lost(
-        (_known(facts.filter.failed_se_mu), "with an uncertain position"),
-        (_known(facts.filter.failed_delta), "with an atypical strand distance"),
-        (_known(facts.filter.failed_sigma), "too wide"),
-        (_known(facts.filter.failed_shape), "broad"),
+        (known(facts.filter.failed_se_mu), "with an uncertain position"),
+        (known(facts.filter.failed_delta), "with an atypical strand distance"),
+        (known(facts.filter.failed_sigma), "too wide"),
+        (known(facts.filter.failed_shape), "broad"),
     )
-    unfitted = lost((_known(facts.fit.unfitted_regions), "of the regions gave no event"))
+    unfitted = lost((known(facts.fit.unfitted_regions), "of the regions gave no event"))
     rows += [
-        ("Candidate regions", _known(facts.segment.regions), ""),
-        ("Events fitted", _known(facts.fit.events), unfitted),
-        ("Events that pass the filters", _known(facts.filter.events), failed),
+        ("Candidate regions", known(facts.segment.regions), ""),
+        ("Events fitted", known(facts.fit.events), unfitted),
+        ("Events that pass the filters", known(facts.filter.events), failed),
     ]
     if facts.fdr.events is not None and (events.has_fdr or not len(events)):
-        weak = lost((rows[-1][1] - _known(facts.fdr.events), "not significant"))
-        label = f"Events kept at an FDR of {100 * _known(facts.fdr.max_fdr):g}%"
-        rows.append((label, _known(facts.fdr.events), weak))
+        weak = lost((rows[-1][1] - known(facts.fdr.events), "not significant"))
+        label = f"Events kept at an FDR of {100 * known(facts.fdr.max_fdr):g}%"
+        rows.append((label, known(facts.fdr.events), weak))
     rows = [row for row in rows if math.isfinite(row[1])]
     if not rows or rows[-1][1] != len(events):
         rows.append(("Events in this table", len(events), ""))

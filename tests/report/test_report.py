@@ -13,6 +13,7 @@ from pics_tools.contigs import onto
 from pics_tools.report import Report, Sources, read_motifs, sample_name
 from pics_tools.report import motif_check as motifs
 from pics_tools.report.scenes import Stage, choose
+from pics_tools.report.sources import experiment_name
 from pics_tools.tables.text import read_events, read_regions
 from pics_tools.tables.track import read_track
 
@@ -275,6 +276,20 @@ def test_inputs_that_do_not_belong_together(folder, tmp_path):
 )
 def test_sample_names(path, name):
     assert sample_name(path) == name
+
+
+@pytest.mark.parametrize(
+    ("paths", "name"),
+    [
+        (["larva_1.bam", "larva_2.bam"], "larva"),
+        (["a/CTCF.rep1.bam", "b/CTCF.rep2.bam"], "CTCF"),
+        (["p53_r1.bam", "p53_r2.bam"], "p53"),
+        (["rep1.bam", "rep2.bam"], "folder"),
+        (["x.bam", "y.bam"], "folder"),
+    ],
+)
+def test_names_of_replicated_experiments(paths, name):
+    assert experiment_name(paths, "folder") == name
 
 
 def test_real_ctcf_reads_get_a_good_verdict(public_data, tmp_path):
