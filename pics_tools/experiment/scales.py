@@ -19,6 +19,9 @@ from pics_tools.model.profile.seeds import AMPLE_READS, SeedSearch
 from pics_tools.model.profile.site_model import UNLEARNED_SPLIT_PENALTY, SiteModel
 from pics_tools.model.profile.strand_profile import Profile
 from pics_tools.model.significance.unevenness import learned_spread
+from pics_tools.model.transposase.cut_learning import SEED_SCALE, learn_from_cuts, unlearned_model
+from pics_tools.model.transposase.footprint import BIN, Footprint
+from pics_tools.model.transposase.signature import has_tn5_signature
 from pics_tools.settings import PAPER, FitSettings
 from pics_tools.tables.facts import Facts, LearnedFacts
 from pics_tools.tables.replicates import each_replicate
@@ -29,6 +32,10 @@ _SIGMA_A_FRAGMENT = 45.3 / PAPER["xi"]  # the paper's proportion
 _SHORTEST = 20
 # The scale is worth a line in the log if it differs from the ratio of depths by this factor.
 _NOTABLE = 1.25
+# Where less than this share of the reads is background, the many weak sites pass for its
+# unevenness. That is then held to the most that real input libraries were seen to have.
+_LITTLE_BACKGROUND = 0.75
+_MOST_UNEVEN_INPUT = 0.4
 
 
 def _rounded(value: float) -> float:
@@ -65,6 +72,9 @@ def learn_spread(experiment: Experiment, facts: Facts) -> None:
     width = round(2 * FitSettings.contour * (facts.learned.sigma or 1)) + 1
     floor = facts.genome_rate()
     facts.learned.set(**learned_spread(experiment.chip, experiment.ends, width, floor)._asdict())
+    background_share = floor * facts.learned.genome_size / max(experiment.chip.size, 1)
+    if facts.reads.assay == "tn5" and background_share < _LITTLE_BACKGROUND:
+        facts.learned.unevenness = min(facts.learned.unevenness, _MOST_UNEVEN_INPUT)
 
 
 def _record_model(learned: LearnedFacts, model: SiteModel, step: int) -> None:
@@ -79,9 +89,39 @@ def _record_model(learned: LearnedFacts, model: SiteModel, step: int) -> None:
     )
 
 
+def _learn_tn5(
+    search: SeedSearch, given: int | None, learned: LearnedFacts, label: str
+) -> SiteModel:
+    seeds = search.at(SEED_SCALE).regions
+    found = learn_from_cuts(seeds, search.threads)
+    if found is None:
+        learned.header.warn(
+            f"{label} has too few strong sites to learn from where Tn5 cuts beside them; using a "
+            "generic footprint"
+        )
+    else:
+        log.info("learned the footprint of %s from %s strong sites", label, f"{len(seeds):,}")
+        learned.set(profile_events=len(seeds))
+    footprint, model = found or (Footprint.unlearned(), unlearned_model(search.chip))
+    # The strands of single reads would show only the 9 bp that Tn5 duplicates.
+    paired = 2 * len(search.chip.pair_start) > search.chip.size
+    learned.set(fragment_length=given or (fragment_length(search.chip) if paired else None))
+    learned.put_footprint(footprint)
+    _record_model(learned, model, BIN)
+    return model
+
+
 def _learn_library(
     search: SeedSearch, given: int | None, learned: LearnedFacts, label: str, assay: str | None
 ) -> SiteModel:
+    if assay == "tn5":
+        return _learn_tn5(search, given, learned, label)
+    if assay == "chip" and has_tn5_signature(search.chip):
+        learned.header.warn(
+            f"the reads of {label} often overlap by the 9 bp that Tn5 duplicates; if this is "
+            "CUT&Tag, TIP-seq or a similar assay, give --assay tn5, or positions and error bars "
+            "will be wrong"
+        )
     fragment = given or fragment_length(search.chip)
     seeds = search.starting_from(fragment or int(PAPER["xi"]))
     fault = seeds.fault(may_be_trimmed=assay != "chip" or given is not None)
@@ -145,6 +185,9 @@ def _learn_replicates(
         )
         if np.isfinite(joint.shifts[i]):
             replicate.set(shift=round(joint.shifts[i], 1), agreement=round(joint.agreements[i], 3))
+    if facts.reads.assay == "tn5":
+        sides = np.array([replicate.learned.footprint for replicate in replicates])
+        facts.learned.put_footprint(Footprint.of_one_side(np.dot(shares, sides)))
     sites = max(replicate.learned.profile_events for replicate in replicates)
     facts.learned.set(
         fragment_length=round(float(np.dot(shares, lengths))), profile_events=int(sites)

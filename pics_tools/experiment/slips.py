@@ -70,6 +70,8 @@ def _check_control(experiment: Experiment, control: Library, scale: float, facts
 
 def check_experiment(experiment: Experiment, genome: float | None, facts: Facts) -> None:
     """`genome` is the size that the user gave, if any."""
+    if facts.is_paper() and facts.reads.assay == "tn5":
+        facts.warn("--preset paper has no model of Tn5's cuts; leave it out for --assay tn5 to act")
     labels = [f"replicate {replicate.name}" for replicate in each_replicate(facts)]
     chips = list(zip(labels or ["the ChIP sample"], experiment.chips, strict=True))
     for label, library in [*chips, *(("the control", reads) for reads in experiment.controls)]:

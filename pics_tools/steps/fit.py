@@ -21,9 +21,10 @@ from pics_tools.model.library.background import floored_rate
 from pics_tools.model.library.pools import Origins, unpool
 from pics_tools.model.paper.mixture import fit_mixtures
 from pics_tools.model.profile.error_bars import ErrorModel
-from pics_tools.model.profile.placing import fit_sites
+from pics_tools.model.profile.placing import domain_variance, fit_sites
 from pics_tools.model.profile.site_model import UNLEARNED_SPLIT_PENALTY, LibraryModel, SiteModel
 from pics_tools.model.profile.strand_profile import Profile
+from pics_tools.model.transposase.cut_sites import place_by_cuts
 from pics_tools.parallel import batches, in_parallel
 from pics_tools.progress import progress
 from pics_tools.settings import PAPER, FitSettings
@@ -137,7 +138,21 @@ def _fitter(facts: Facts, settings: FitSettings, borrowed: Facts | None) -> Fitt
         split_penalty=model.split_penalty,
         position_noise=model.errors.noise,
     )
-    return lambda regions, gaps: fit_sites(regions, gaps, model, prior, settings.contour)
+    footprint = facts.learned.cut_footprint() if learned and facts.reads.assay == "tn5" else None
+
+    def fit_default(regions: Candidates, gaps: Gaps) -> Fits:
+        fits = fit_sites(regions, gaps, model, prior, settings.contour)
+        if footprint is None:
+            return fits
+        return place_by_cuts(
+            regions,
+            gaps,
+            fits,
+            footprint,
+            model.errors.noise**2 + domain_variance(fits.broad, prior),
+        )
+
+    return fit_default
 
 
 def _candidates(regions: Regions, contig: Ints) -> Candidates:

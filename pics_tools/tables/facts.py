@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pics_tools.model.fits import Prior
 from pics_tools.model.profile.strand_profile import MAX_REACH, Profile
+from pics_tools.model.transposase.footprint import REACH, Footprint
 from pics_tools.tables.header import (
     Amounts,
     Header,
@@ -51,6 +52,7 @@ class LearnedFacts(Section):
     profile_step = Number()
     pair_profile = Amounts()
     profile = Amounts()
+    footprint = Amounts()
     profile_events = Number(0)
     xi = Number()
     sigma = OptionalNumber()
@@ -84,6 +86,16 @@ class LearnedFacts(Section):
 
     def pair_end_profile(self) -> Profile | None:
         return self._profile(LearnedFacts.pair_profile)
+
+    def put_footprint(self, footprint: Footprint) -> None:
+        self.set(footprint=",".join(f"{height:.2f}" for height in footprint.one_side))
+
+    def cut_footprint(self) -> Footprint | None:
+        if (heights := self.footprint) is None:
+            return None
+        if len(heights) != REACH + 1:
+            raise self.header.damaged(self.key(LearnedFacts.footprint.name))
+        return Footprint.of_one_side(heights)
 
     def _background_keys(self) -> list[str]:
         this = LearnedFacts

@@ -105,6 +105,16 @@ def _split_penalty(placed: Placements) -> float:
     return 1.5 * float(np.median(placed.split_gain[first]))
 
 
+def model_of_profile(seeds: Candidates, profile: Profile, threads: int) -> SiteModel:
+    """Learn what the search for events needs beside a profile that is already known."""
+    sample = ReadEnds.of(seeds.libraries, len(seeds))
+    placed = place_sites(seeds, sample, Gaps(), SiteModel.of_profile(profile, most=1), threads)
+    pair_ends = profile.for_pairs(_pair_lengths(sample, placed, _largest(placed)))
+    model = SiteModel((LibraryModel(profile, pair_ends),), most=4)
+    placed = place_sites(seeds, sample, Gaps(), model, threads)
+    return replace(model, split_penalty=_split_penalty(placed))
+
+
 def learn(seeds: Candidates, fragment: int, threads: int) -> Learned | None:
     """Place the seeds and pool their reads, in turn; None if they are too few."""
     if len(seeds) < FEWEST_SEEDS:

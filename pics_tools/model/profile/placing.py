@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pics_tools.genome import Floats, Ints
+from pics_tools.genome import Flags, Floats, Ints
 from pics_tools.model.candidates import Candidates
 from pics_tools.model.counting import expand
 from pics_tools.model.fits import Fits, Prior
@@ -107,6 +107,11 @@ def _joined(reads: ReadEnds, placed: Placements, parent: Ints) -> Placements:
     return some._replace(doubt=doubt, size=np.bincount(index, placed.size).astype(float))
 
 
+def domain_variance(broad: Flags, prior: Prior) -> Floats:
+    """In a domain, the model puts an event wherever it needs reads, however sure it seems."""
+    return np.where(broad, (prior.sigma / 2) ** 2, 0.0)
+
+
 def fit_sites(
     regions: Candidates, gaps: Gaps, model: SiteModel, prior: Prior, contour: float
 ) -> Fits:
@@ -126,8 +131,7 @@ def fit_sites(
     broad |= on_plateau(regions, region, mu, width, prior.xi)
     dispersion = dispersion_of(regions, reads, gaps, model, placed)
     variance = model.errors.variance(placed.variance, dispersion, placed.size, placed.doubt)
-    # In a domain, the model puts an event wherever it needs reads, however sure it seems.
-    se_mu = np.sqrt(variance + broad * (prior.sigma / 2) ** 2)
+    se_mu = np.sqrt(variance + domain_variance(broad, prior))
     se_edge = np.hypot(se_mu, shape.se_delta / 2)
     events = Fits(
         region=region,

@@ -1,44 +1,30 @@
-"""Learning from the cuts at strong sites, and placing events by their cuts."""
+"""Placing events by their cuts."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pics_tools.genome import Flags, Floats, Ints
 from pics_tools.model.candidates import Candidates
-from pics_tools.model.counting import expand, rank, strands
+from pics_tools.model.counting import expand, rank
 from pics_tools.model.fits import Fits
 from pics_tools.model.gaps import Gaps
-from pics_tools.model.profile.strand_profile import Profile
-from pics_tools.model.transposase.cuts import Cuts, cuts_of
+from pics_tools.model.transposase.cuts import cuts_of
 from pics_tools.model.transposase.footprint import (
     BIN,
     DISTANCES,
     SHIFTS,
     WINDOW,
     Footprint,
-    learn_footprint,
-    pooled,
-    relative_to_edges,
-    site_weights,
 )
 
-# Strong sites are sought as if fragments were this long, since a Tn5 library's own tell nothing.
-SEED_SCALE = 200
-_CORE = 75  # bp to each side of a site that hold both its flanks
 _EVENTS_AT_ONCE = 1024
 _BIN_CENTRES = BIN * (np.arange(WINDOW) - WINDOW // 2)
 
 
-@dataclass(frozen=True)
-class CutProfiles:
-    footprint: Footprint
-    strand: Profile  # of the reads as they are, for finding and counting events
-
-
-def _exposure(regions: Candidates, gaps: Gaps, region: Ints, centre: Ints) -> Floats:
+def exposure_of(regions: Candidates, gaps: Gaps, region: Ints, centre: Ints) -> Floats:
     """The share of each bin in which cuts can be seen."""
     first = centre[:, None] + _BIN_CENTRES - BIN // 2
     low, high = (np.clip(edge, 0, regions.span[region, None]) for edge in (first, first + BIN))
@@ -48,33 +34,6 @@ def _exposure(regions: Candidates, gaps: Gaps, region: Ints, centre: Ints) -> Fl
         mappable = gaps.mappable_share((origin + low).ravel(), (origin + high).ravel())
         exposure *= mappable.reshape(exposure.shape)
     return exposure
-
-
-def _densest(seeds: Candidates, cuts: Cuts) -> Ints:
-    """In each seed, the offset that has most cuts around it."""
-    steps, region = expand(seeds.start // BIN, seeds.end // BIN + 1)
-    keys = seeds.base[region] + BIN * steps
-    order = np.lexsort([-cuts.near(keys, _CORE) - cuts.near(keys, _CORE // 2), region])
-    return BIN * steps[order[np.diff(region[order], prepend=-1) > 0]]
-
-
-def strand_profile_of(heights: Floats) -> Profile:
-    return Profile.of_samples(np.maximum(heights - 1, 0) + 1e-4 * heights.max(), BIN)
-
-
-def learn_from_cuts(seeds: Candidates) -> CutProfiles:
-    cuts = cuts_of(seeds.reads).merged
-    centre = _densest(seeds, cuts)
-    keys = seeds.base + centre
-    counts = cuts.binned(keys, WINDOW, BIN)
-    exposure = _exposure(seeds, Gaps(), np.arange(len(seeds)), centre)
-    footprint = learn_footprint(counts, exposure)
-    posterior = site_weights(counts) * footprint.posterior(counts, exposure)
-    forward, reverse = (
-        pooled(Cuts(ends, np.ones(len(ends))).binned(keys, WINDOW, BIN), posterior)
-        for ends in strands(seeds.reads)
-    )
-    return CutProfiles(footprint, strand_profile_of(relative_to_edges(forward[::-1] + reverse)))
 
 
 def _apart_from_neighbours(
@@ -100,7 +59,7 @@ def _apart_from_neighbours(
 
 
 def place_by_cuts(
-    regions: Candidates, gaps: Gaps, fits: Fits, footprint: Footprint, noise: float = 0
+    regions: Candidates, gaps: Gaps, fits: Fits, footprint: Footprint, further_variance: Floats
 ) -> Fits:
     """Give events, which come in order, the mean and the spread of their posterior."""
     cuts, centre = cuts_of(regions.reads), np.round(fits.mu).astype(np.int64)
@@ -109,7 +68,7 @@ def place_by_cuts(
     for first in range(0, len(keys), _EVENTS_AT_ONCE):
         rows = np.arange(first, min(first + _EVENTS_AT_ONCE, len(keys)))
         share, allowed = _apart_from_neighbours(fits, keys, rows, footprint)
-        exposure = _exposure(regions, gaps, fits.region[rows], centre[rows])
+        exposure = exposure_of(regions, gaps, fits.region[rows], centre[rows])
         share *= exposure > 0
         merged, singles = (
             share * c.binned(keys[rows], WINDOW, BIN) for c in (cuts.merged, cuts.singles)
@@ -125,6 +84,6 @@ def place_by_cuts(
         posterior = footprint.posterior(merged, exposure, values, allowed)
         shift = posterior @ SHIFTS
         mu[rows], variance[rows] = centre[rows] + shift, posterior @ SHIFTS**2 - shift**2
-    se_mu = np.sqrt(variance + BIN**2 / 12 + noise**2)
+    se_mu = np.sqrt(variance + BIN**2 / 12 + further_variance)
     se_edge = np.hypot(se_mu, fits.se_delta / 2)
     return replace(fits, mu=mu, se_mu=se_mu, se_left=se_edge, se_right=se_edge)

@@ -55,6 +55,14 @@ class Footprint:
         reached, covered = (np.exp(-((DISTANCES / bp) ** 2) / 2) for bp in (_TETHER, _HALF_PROTEIN))
         return cls(1 + 10 * reached * (1 - protection * covered))
 
+    @classmethod
+    def of_one_side(cls, heights: Floats) -> Footprint:
+        return cls(np.concatenate([heights[:0:-1], heights]))
+
+    @property
+    def one_side(self) -> Floats:
+        return self.heights[REACH:]
+
     @cached_property
     def _densities(self) -> Floats:
         """One row for each kind of site and shift, one column for each bin of the window."""
