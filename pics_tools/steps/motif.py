@@ -118,7 +118,8 @@ def _record(facts: SequenceFacts, found: Search, placed: Placement, rank: Ints) 
     facts.set(events=len(bound), double_piles=doubles, se_factor=round(prior.se_factor, 2))
     for index, motif in enumerate(found.motifs):
         names.append(motif.name or distinct_name(consensus(motif.matrix), names))
-        matches, events = placed.matches.take(placed.matches.motif == index), (bound == index).sum()
+        matches = placed.matches.take(placed.matches.clear & (placed.matches.motif == index))
+        events = (bound == index).sum()
         near, far = analysis.shares_by_rank(matches, rank)
         facts.motif(index).set(
             name=names[-1],

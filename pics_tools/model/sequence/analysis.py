@@ -71,9 +71,9 @@ def _is_nearest(reads: ReadEstimates, matches: Matches) -> Flags:
 
 def place_sites(reads: ReadEstimates, bases: Bases, found: Search, threads: int) -> Placement:
     """`bases` reach `MATCH_FLANK` to each side of every event."""
-    matrices = [motif.matrix for motif in found.motifs]
-    matches = find_matches(bases, MATCH_FLANK + reads.fraction, found.unbound, matrices, threads)
-    may_be_twin = _is_nearest(reads, matches) & ~reads.broad[matches.event]
+    centre = MATCH_FLANK + reads.fraction
+    matches = find_matches(bases, centre, reads.se, found.unbound, found.motifs, threads)
+    may_be_twin = matches.clear & _is_nearest(reads, matches) & ~reads.broad[matches.event]
     evidence = Evidence.of(matches, reads.se, reads.rank, may_be_twin)
     offset, spread = np.array([(motif.offset, motif.spread) for motif in found.motifs]).T
     prior = learn_prior(evidence, offset, spread)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pics_tools.genome import Floats, Ints
+from pics_tools.model.sequence.enriched_words import best_seeds, tally
 from pics_tools.model.sequence.refining import Motif, judged, refine
-from pics_tools.model.sequence.seeds import best_seeds, tally
 from pics_tools.model.sequence.surroundings import (
     REACH,
     UNKNOWN,

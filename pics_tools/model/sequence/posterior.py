@@ -77,6 +77,18 @@ def unclaimed(event: Ints, locus: Ints, odds: Floats) -> Floats:
     return free[edge]
 
 
+def _pull(evidence: Evidence, prior: PositionalPrior) -> Floats:
+    """By match, the weight of its site against the reads' position.
+
+    A spread that is small beside the reads' usual error is more likely a bias of theirs, as from
+    chromatin on one side, than a protein off its motif. It then counts only in the error bar.
+    """
+    reads, spread = (prior.se_factor * evidence.se) ** 2, prior.spread**2
+    of_sites = spread**2 / (spread + np.median(reads))
+    reads = reads[evidence.matches.event]
+    return reads / (reads + of_sites[evidence.matches.motif])
+
+
 def _options(evidence: Evidence, prior: PositionalPrior, locus: Ints) -> tuple[Ints, _Options]:
     """Return each site's event, and the sites' options."""
     matches, twins, events = evidence.matches, evidence.twins, len(evidence.se)
@@ -94,8 +106,7 @@ def _options(evidence: Evidence, prior: PositionalPrior, locus: Ints) -> tuple[I
     two &= weights.both / prior.both[motif] / 2 >= _LEAST_READS_RATIO * one_of_them
     probability[twins[:, ~two]] += both[~two] / 2
 
-    reads = (prior.se_factor * evidence.se[matches.event]) ** 2
-    pull = reads / (reads + prior.spread[matches.motif] ** 2)
+    pull = _pull(evidence, prior)
     # The reads of a double pile say nothing more about either of its sites.
     pull[twins[:, two]] = 1
     second_site = np.full(events, -1)
