@@ -21,7 +21,7 @@ CONFIG = Path(__file__).resolve().parent / "config" / "galaxy.yml"
 USER = "test@example.org"
 START_SECONDS = 600
 # Galaxy pins every dependency exactly, so it cannot share an environment.
-PACKAGES = {"galaxy": ["galaxy==26.1.2"], "planemo": ["planemo==0.75.47", "pytest>=8"]}
+PACKAGES = {"galaxy": ["galaxy==26.1.2"], "planemo": ["planemo==0.75.47"]}
 
 Command = list[str | Path]
 Process = subprocess.Popen[bytes]
@@ -43,8 +43,7 @@ def install(cache: Path, name: str) -> Path:
     subprocess.run([python, "-m", "pip", "install", "--quiet", "uv"], check=True)
     # Not every mirror has the release of certifi that Galaxy pins, and any release serves.
     (folder / "override.txt").write_text("certifi\n")
-    # Several processes import Galaxy, and the environment may forbid them to cache byte code.
-    options = ["--quiet", "--compile-bytecode", "--override=override.txt", f"--python={python}"]
+    options = ["--quiet", "--override=override.txt", f"--python={python}"]
     subprocess.run(
         [python, "-m", "uv", "pip", "install", *options, *PACKAGES[name]], cwd=folder, check=True
     )
@@ -70,6 +69,8 @@ def started(
     command: Command, log: Path, environment: dict[str, str] | None = None
 ) -> Iterator[Process]:
     """Run a command in the folder of its log, and end it with its children on leaving."""
+    # Many processes import Galaxy. Caching what they use is quicker than compiling all of it.
+    environment = (environment or dict(os.environ)) | {"PYTHONDONTWRITEBYTECODE": ""}
     with log.open("wb") as output:
         process = subprocess.Popen(
             command,

@@ -37,20 +37,12 @@ class Check:
 
 def lints(planemo_bin: Path) -> list[Check]:
     planemo, tools = planemo_bin / "planemo", HERE / "tools"
-    forms = HERE.parent / "tests" / "test_galaxy_wrappers.py"
-    pytest: server.Command = [
-        planemo_bin / "pytest",
-        "-q",
-        "--noconftest",
-        "-p",
-        "no:cacheprovider",
-    ]
+    # That linter would ask the Tool Shed for the published version.
+    shed_options = ["--ensure_metadata", "--skip", "version_bumped"]
     return [
         Check("lint", [planemo, "lint", tools]),
-        # This linter would ask the Tool Shed for the published version.
-        Check("shed_lint", [planemo, "shed_lint", "--skip", "version_bumped", tools]),
+        Check("shed_lint", [planemo, "shed_lint", *shed_options, tools]),
         Check("workflow_lint", [planemo, "workflow_lint", HERE / "workflows"]),
-        Check("forms", [*pytest, "-o", f"pythonpath={HERE.parent}", forms]),
     ]
 
 
@@ -130,6 +122,7 @@ def parse_arguments() -> argparse.Namespace:
         help="leave Galaxy up until Ctrl-C, with the workflows imported; runs only the checks "
         "named by --only",
     )
+    parser.add_argument("--install", action="store_true", help="only install Galaxy and planemo")
     parser.add_argument("--port", type=int, default=0, help="Galaxy's port (default: a free one)")
     args = parser.parse_args()
     if not args.only:
@@ -162,7 +155,9 @@ def check_all(args: argparse.Namespace, cache: Path) -> int:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     planemo_bin = server.install(cache, "planemo")
-    subprocess.run([HERE / "tools" / "test-data" / "make_tables.sh"], check=True)
+    if args.install:
+        server.install(cache, "galaxy")
+        return 0
     failed = failures(lints(planemo_bin), folder) if "lint" in args.only else 0
     if args.only == ["lint"] and not args.serve:
         return failed
@@ -180,7 +175,8 @@ def check_all(args: argparse.Namespace, cache: Path) -> int:
 def main() -> int | str:
     args, started = parse_arguments(), time.monotonic()
     executables = (name.replace("_", "-") for name in TOOLS)
-    if missing := [name for name in executables if not shutil.which(name)]:
+    missing = [name for name in executables if not shutil.which(name)]
+    if missing and not args.install:
         return f"{', '.join(missing)} not on PATH; activate the environment that has pics-tools"
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)

@@ -18,7 +18,7 @@ from urllib.request import url2pathname
 import jinja2
 import yaml
 
-PYPI_NAMES = {"matplotlib-base": "matplotlib", "python-isal": "isal"}
+PYPI_NAMES = {"python-isal": "isal"}
 NOT_ON_PYPI = {"python", "libdeflate"}
 
 

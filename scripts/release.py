@@ -1,4 +1,4 @@
-"""Build the sdist, and write a Bioconda recipe that carries its address and checksum."""
+"""Build the sdist, and write a Bioconda recipe and Galaxy tools that carry its address."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 RECIPE = Path("recipes/pics-tools")
+TOOLS = Path("galaxy/tools")
 
 
 def address(text: str) -> str:
@@ -64,6 +65,16 @@ def write_recipe(sdist: Path, url: str, home: str, outdir: Path) -> Path:
     return folder
 
 
+def write_tools(home: str, outdir: Path) -> Path:
+    """The copy holds the test data itself, where the checkout has links."""
+    folder = shutil.copytree(ROOT / TOOLS, outdir / TOOLS, dirs_exist_ok=True)
+    shed = folder / ".shed.yml"
+    shed.write_text(
+        re.sub(r"(?m)^#.*release\.py.*\n", "", shed.read_text()).replace("@HOME_URL@", home)
+    )
+    return folder
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("url", type=address, help="where the sdist is or will be published")
@@ -74,9 +85,11 @@ def main() -> None:
     try:
         sdist = args.sdist or build_sdist(args.outdir)
         recipe = write_recipe(sdist, args.url, args.home or args.url, args.outdir)
+        tools = write_tools(args.home or args.url, args.outdir)
     except (ValueError, OSError, tarfile.TarError, subprocess.CalledProcessError) as error:
         parser.exit(1, f"{parser.prog}: error: {error}\n")
     print(f"Publish {sdist} unchanged at {args.url}\nThe recipe is in {recipe}")
+    print(f"The tools for a Tool Shed are in {tools}")
 
 
 if __name__ == "__main__":

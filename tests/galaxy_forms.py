@@ -26,8 +26,18 @@ class Value:
         return self.truth
 
 
+class Collection(list):
+    def __init__(self, elements, name):
+        super().__init__(elements)
+        self.element_identifier = name
+
+
 def name_of(element):
     return element.get("name") or element.get("argument").lstrip("-").replace("-", "_")
+
+
+def is_multiple(param):
+    return param.get("multiple") == "true"
 
 
 def choices(select):
@@ -37,19 +47,21 @@ def choices(select):
 def _filled(param, entry, dataset_name):
     """What the template sees of a field; an entry of None leaves it as the form opens."""
     kind, optional = param.get("type"), param.get("optional") == "true"
-    if kind == "data":
+    if kind in ("data", "data_collection"):
+        path = entry or f"/galaxy files/{param.getroottree().getpath(param).replace('/', ' ')}"
+        value = Value(path, element_identifier=dataset_name, name=dataset_name)
         if optional and entry is None:
-            return Value("None", truth=False)
-        path = entry or f"/galaxy files/{name_of(param)}.dat"
-        dataset = Value(path, element_identifier=dataset_name, name=dataset_name)
-        return [dataset, dataset] if param.get("multiple") == "true" else dataset
+            value = Value("None", truth=False)
+        for _ in range(param.get("collection_type", "").count("list") or is_multiple(param)):
+            value = Collection([value, value], dataset_name)
+        return value
     if kind == "boolean":
         state = "true" if entry else param.get("checked")
         return Value(param.get(f"{state}value", state), truth=state == "true")
     if param.find("options") is not None:
         return Value("build", fields=SimpleNamespace(path="/galaxy files/build.fa"))
     if kind == "select":
-        return param.find("option[@selected='true']").get("value") if entry is None else entry
+        return ",".join(param.xpath("option[@selected='true']/@value")) if entry is None else entry
     if kind == "text":
         return (entry or "") if param.find("sanitizer") is not None else sanitize_text(entry or "")
     # Galaxy does not run a form until a required number is there.
@@ -70,15 +82,36 @@ def _values(parent, entries, dataset_name):
     return values
 
 
+def missing_fields(parent, state, connected, prefix=""):
+    """The fields in view that a workflow's step neither sets nor connects; unknown ones too."""
+    elements = [element for element in parent if element.tag != "when"]
+    if parent.tag == "conditional" and (chosen := state.get(name_of(elements[0]))):
+        elements += parent.find(f"when[@value='{chosen}']")
+    yield from (f"{prefix}{name}?" for name in state.keys() - set(map(name_of, elements)))
+    for element in elements:
+        name = name_of(element)
+        if element.tag != "param":
+            yield from missing_fields(element, state.get(name, {}), connected, f"{prefix}{name}|")
+        elif name not in state and prefix + name not in connected:
+            yield prefix + name
+
+
 class Form:
     def __init__(self, executable, folder):
         self.executable, self.folder, self.jobs = executable, folder, 0
         self.tool = load(str(TOOLS / f"{executable.replace('-', '_')}.xml")).getroot()
         self.params = self.tool.findall("inputs//param")
         (folder / "bin").mkdir(parents=True)
-        for name, body in ((executable, 'printf "%s\\0" "$@"'), ("python3", ""), ("grep", "")):
+        stand_ins = dict.fromkeys(["python3", "grep", "cut"], "")
+        for name, body in (stand_ins | {executable: 'printf "%s\\0" "$@"'}).items():
             (folder / "bin" / name).write_text(f"#!/bin/sh\n{body}\n")
             (folder / "bin" / name).chmod(0o755)
+
+    def find(self, path):
+        """The first field of a name within a section or conditional, as in "chip|mode"."""
+        group, name = path.split("|")
+        params = self.tool.iterfind(f"inputs//*[@name='{group}']//param")
+        return next(param for param in params if name_of(param) == name)
 
     def arguments(self, param=None, entry=None, dataset_name="sample", **environment):
         """The executable's arguments once `param` is brought into view and given `entry`."""

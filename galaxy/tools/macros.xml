@@ -18,6 +18,7 @@
         </requirements>
         <required_files>
             <include path="table_metadata.py"/>
+            <include path="multiqc_table.py"/>
         </required_files>
         <version_command>@EXECUTABLE@ --version</version_command>
     </xml>
@@ -29,17 +30,24 @@
         $flag='$value'
     #end if
 #end def
+#def genome_path($genome)
+    #if $genome.source == 'history'
+        #return $genome.fasta
+    #end if
+    #return $genome.build.fields.path if $genome.source == 'cached' else ''
+#end def
     ]]></token>
     <token name="@THREADS@">--threads "\${GALAXY_SLOTS:-1}"</token>
     <token name="@TABLE_METADATA@">python3 '$__tool_directory__/table_metadata.py' galaxy.json</token>
+    <token name="@MULTIQC_TABLE@">python3 '$__tool_directory__/multiqc_table.py'</token>
     <!-- Galaxy's preview puts the long "##" lines in column 1, which pushes the rest out of view. -->
     <token name="@WITHOUT_SETTINGS@">grep -v '^\#\#'</token>
 
     <xml name="table" tokens="name,label,help">
         <param name="@NAME@" type="data" format="interval,tabular" label="@LABEL@" help="@HELP@"/>
     </xml>
-    <xml name="genome_from_history">
-        <param name="fasta" type="data" format="fasta,fasta.gz" label="Genome" help="The FASTA that the reads were aligned to."/>
+    <xml name="genome_from_history" token_formats="fasta,fasta.gz">
+        <param name="fasta" type="data" format="@FORMATS@" label="Genome" help="The sequence that the reads were aligned to."/>
     </xml>
     <xml name="genome_from_server">
         <param name="build" type="select" label="Genome" help="The build that the reads were aligned to.">
@@ -49,6 +57,41 @@
             </options>
         </param>
     </xml>
+    <xml name="genome" tokens="name">
+        <conditional name="@NAME@">
+            <param name="source" type="select" label="Source of the genome">
+                <option value="history" selected="true">From the history</option>
+                <option value="cached">From this server</option>
+            </param>
+            <when value="history">
+                <expand macro="genome_from_history" formats="fasta,fasta.gz,twobit"/>
+            </when>
+            <when value="cached">
+                <expand macro="genome_from_server"/>
+            </when>
+        </conditional>
+    </xml>
+    <xml name="optional_genome" tokens="name,label,help,formats">
+        <conditional name="@NAME@">
+            <param name="source" type="select" label="@LABEL@" help="@HELP@">
+                <option value="none" selected="true">No</option>
+                <option value="history">Yes, a genome from the history</option>
+                <option value="cached">Yes, a genome on this server</option>
+            </param>
+            <when value="none"/>
+            <when value="history">
+                <expand macro="genome_from_history" formats="@FORMATS@"/>
+                <yield/>
+            </when>
+            <when value="cached">
+                <expand macro="genome_from_server"/>
+                <yield/>
+            </when>
+        </conditional>
+    </xml>
+    <xml name="pwm">
+        <param argument="--pwm" type="data" format="txt" optional="true" label="Known motifs" help="Matrices from JASPAR, MEME or HOMER. Without them, motifs are discovered."/>
+    </xml>
     <xml name="chrom_sizes" tokens="help">
         <param argument="--chrom-sizes" type="data" format="len,fai,tabular" optional="true" label="Contig lengths" help="Two columns, or a FASTA index. @HELP@"/>
     </xml>
@@ -56,7 +99,31 @@
         <param argument="--mappability" type="data" format="bed" optional="true" label="Unmappable positions" help="From PICS mappability. @HELP@"/>
     </xml>
     <xml name="motifs">
-        <param argument="--motifs" type="data" format="bed" optional="true" label="Motif occurrences" help="The report then shows how close the events lie to them. They never change the events."/>
+        <param argument="--motifs" type="data" format="bed,tabular" optional="true" label="Motif occurrences" help="BED, or FIMO's table. The report then shows how close the events lie to them. They never change the events."/>
+    </xml>
+    <xml name="title" tokens="help">
+        <param argument="--title" type="text" optional="true" label="Sample name" help="For the report and MultiQC. If empty: @HELP@.">
+            <sanitizer sanitize="false"/>
+            <validator type="length" max="200"/>
+        </param>
+    </xml>
+    <xml name="for_viewing">
+        <param name="for_viewing" type="boolean" checked="true" label="Also write the table without its ## lines, for viewing"/>
+    </xml>
+    <xml name="narrowpeak_datatype">
+        <param name="datatype" type="select" label="Datatype of the narrowPeak" help="The content is the same. For tools that take only bed, such as DiffBind, Galaxy strips encodepeak of its scores and summits.">
+            <option value="bed" selected="true">bed</option>
+            <option value="encodepeak">encodepeak</option>
+        </param>
+    </xml>
+    <xml name="bin_size">
+        <param argument="--bin-size" type="integer" min="1" max="10000" value="10" label="Bin of the coverage and fold enrichment (bp)"/>
+    </xml>
+    <xml name="result" tokens="name,format,file,label">
+        <data name="@NAME@" format="@FORMAT@" from_work_dir="@FILE@" label="${tool.name} on ${on_string}: @LABEL@">
+            <filter>'@NAME@' in (extra['outputs'] or [])</filter>
+            <yield/>
+        </data>
     </xml>
 
     <xml name="assert_table" tokens="kind,rows,delta,column">
@@ -69,6 +136,7 @@
         </assert_contents>
     </xml>
 
+    <!-- As BibTeX, since a server that is given a bare DOI must go online to show it. -->
     <xml name="citations">
         <citations>
             <citation type="bibtex">@article{zhang2011pics,
@@ -78,6 +146,7 @@
     volume = {67},
     pages = {151--163},
     year = {2011},
+    doi = {10.1111/j.1541-0420.2010.01441.x},
     eprint = {0903.3206},
     archivePrefix = {arXiv}
 }</citation>

@@ -1,18 +1,22 @@
 <macros>
     <token name="@HELP_STEPS@"><![CDATA[
 **PICS call** runs the whole analysis at once. The separate steps give the same events, and are,
-in order: PICS segment, PICS fit, PICS filter, PICS score and PICS FDR. PICS export and PICS
-report take their result.
+in order: PICS segment, PICS fit, PICS filter, PICS score, PICS FDR and, with a genome, PICS motif.
+PICS export, PICS report and PICS count take their result.
 ]]></token>
 
     <token name="@HELP_READS@"><![CDATA[
 **Reads**
 
-BAM, SAM, CRAM, BED6, tagAlign or BEDPE, sorted or not. Single and paired reads are told apart
-automatically. Duplicates need not be removed first, and no genome size has to be given.
+BAM, SAM, CRAM, BED6, tagAlign, BEDPE or a table of fragments, sorted or not. Single and paired reads
+are told apart automatically. Duplicates need not be removed first, and no genome size has to be given.
 
 A collection of ChIP samples gives one result for each. They may share one control, or have a
-collection of controls in the same order. To merge replicates into one sample, choose pooling.
+collection of controls in the same order.
+
+**Replicates** give one result: a site has one position, each library its own depth, background and
+profile, and a peak that only one library has is not reported. Pooling treats all files as one
+library, which suits the lanes of one sequencing run.
 ]]></token>
 
     <token name="@HELP_TABLE@"><![CDATA[
@@ -59,6 +63,28 @@ Each row is one binding event. **mu** is the site, and **mu ± 1.96 se_mu** its 
 - **swap_fdr**: the paper's false discovery rate, from the analysis with ChIP and control exchanged; NaN without it
 - **fdr**: what the limit applies to: genome-wide Benjamini-Hochberg, or swap_fdr under the paper's model
 - **neg_log10_q**: -log10 fdr; absent under the paper's model
+]]></token>
+
+    <token name="@HELP_MOTIF_COLUMNS@"><![CDATA[
+- **reads_mu, reads_se_mu**: with a genome, the position and its error from the reads alone; mu and se_mu then use the sequence too
+- **motif, motif_start, motif_end, motif_strand, motif_sequence**: the likeliest match
+- **motif_probability**: the probability that the event lies at that match
+- **pile_sites**: the sites that the sequence finds in the event's reads
+]]></token>
+
+    <token name="@HELP_MOTIF_FILES@"><![CDATA[
+With a genome, the *motifs* are matrices in MEME's text format, and the *bound matches* a BED of the
+matches at which events lie.
+]]></token>
+
+    <token name="@HELP_COVERAGE@"><![CDATA[
+- **Coverage**: a bigWig of the observed fragments, in counts per million.
+- **Fold enrichment**: a bigWig of that coverage over the control's. It needs a control.
+]]></token>
+
+    <token name="@HELP_MULTIQC@"><![CDATA[
+In Galaxy's MultiQC tool, give the *table for MultiQC* as **Custom Content** with the plot type
+**table**. The JSON is for MultiQC outside Galaxy, under a name that ends in ``_mqc.json``.
 ]]></token>
 
     <token name="@HELP_TRACKS@"><![CDATA[

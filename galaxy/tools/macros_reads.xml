@@ -1,60 +1,153 @@
 <macros>
     <!-- Galaxy takes BEDPE for "interval"; unless that is accepted, it converts away the mates. -->
-    <token name="@READ_FORMATS@">bam,unsorted.bam,qname_sorted.bam,sam,cram,bed,interval</token>
+    <token name="@READ_FORMATS@">bam,unsorted.bam,qname_sorted.bam,sam,cram,bed,interval,tabular</token>
+    <token name="@HELP_CHIP@">Aligned reads, single or paired, in any order.</token>
+    <token name="@HELP_CONTROL@">Aligned reads of input DNA or a mock IP. Choose them if you have them.</token>
 
     <!-- An input for several files would pool a collection of samples, so pooling is a choice. -->
-    <xml name="sample" tokens="name,label,help">
+    <xml name="sample" tokens="name,label,help,optional">
         <conditional name="@NAME@">
             <param name="mode" type="select" label="@LABEL@ sample">
                 <option value="single" selected="true">One file, or a collection of separate samples</option>
-                <option value="pooled">Several files, pooled into one sample</option>
                 <yield name="options"/>
+                <option value="pooled">Several files, pooled into one sample</option>
             </param>
             <when value="single">
-                <param name="reads" type="data" format="@READ_FORMATS@" label="@LABEL@ reads" help="@HELP@"/>
-            </when>
-            <when value="pooled">
-                <param name="reads" type="data" format="@READ_FORMATS@" multiple="true" label="@LABEL@ reads" help="@HELP@"/>
+                <param name="reads" type="data" format="@READ_FORMATS@" optional="@OPTIONAL@" label="@LABEL@ reads" help="@HELP@"/>
             </when>
             <yield name="cases"/>
+            <when value="pooled">
+                <param name="reads" type="data" format="@READ_FORMATS@" optional="@OPTIONAL@" multiple="true" label="@LABEL@ reads" help="@HELP@"/>
+            </when>
         </conditional>
     </xml>
+    <!-- Galaxy fills a required field with the newest dataset, which would be the ChIP reads again. -->
     <xml name="samples">
-        <expand macro="sample" name="chip" label="ChIP" help="Aligned reads, single or paired, in any order."/>
-        <expand macro="sample" name="control" label="Control" help="Aligned reads of input DNA or a mock IP.">
+        <expand macro="sample" name="chip" label="ChIP" help="@HELP_CHIP@" optional="false"/>
+        <expand macro="sample" name="control" label="Control" help="@HELP_CONTROL@" optional="true"/>
+    </xml>
+    <xml name="min_replicates" token_default="2">
+        <param argument="--min-replicates" type="integer" min="1" max="250" optional="true" label="Replicates in which a site must be bound" help="If empty: @DEFAULT@."/>
+    </xml>
+    <xml name="samples_or_replicates">
+        <expand macro="sample" name="chip" label="ChIP" help="@HELP_CHIP@" optional="false">
             <token name="options">
-                <option value="none">No control</option>
+                <option value="replicates">Replicates, a file each</option>
+                <option value="lanes">Replicates, each of several lanes</option>
             </token>
             <token name="cases">
-                <when value="none"/>
+                <when value="replicates">
+                    <param name="reads" type="data" format="@READ_FORMATS@" multiple="true" label="ChIP replicates" help="Several datasets, or a list. They are fitted together, and give one result."/>
+                    <expand macro="min_replicates"/>
+                </when>
+                <when value="lanes">
+                    <param name="reads" type="data_collection" collection_type="list:list" format="@READ_FORMATS@" label="ChIP replicates" help="A nested list: the replicates, and in each its lanes."/>
+                    <expand macro="min_replicates"/>
+                </when>
+            </token>
+        </expand>
+        <expand macro="sample" name="control" label="Control" help="@HELP_CONTROL@" optional="true">
+            <token name="options">
+                <option value="paired">One for each file of the replicates</option>
+            </token>
+            <token name="cases">
+                <when value="paired">
+                    <param name="reads" type="data_collection" collection_type="list" format="@READ_FORMATS@" label="Control reads" help="A list in the order of the ChIP files."/>
+                </when>
             </token>
         </expand>
     </xml>
-    <!-- Links let the log and error messages name a dataset instead of Galaxy's file for it. -->
-    <token name="@LINK_SAMPLES@"><![CDATA[
+
+    <!--
+    Links let the log and error messages name a dataset instead of Galaxy's file for it. Datasets
+    often share a name, and files of one name are pooled, so titles are made distinct.
+    -->
+    <token name="@NAMING@"><![CDATA[
 #import re
-#set $links = {'chip': [], 'control': []}
-#for $role, $sample in (('chip', $chip), ('control', $control))
-    #if $sample.mode != 'none'
-        #for $i, $dataset in enumerate($sample.reads if $sample.mode == 'pooled' else [$sample.reads], 1)
-            #set $plain = re.sub(r'^\.|[^A-Za-z0-9_.-]', '_', str($dataset.element_identifier))[:100] or 'reads'
-            #set $link = '%s%d/%s' % ($role, $i, $plain)
-            mkdir '$role$i' && ln -s '$dataset' '$link' &&
-            #silent $links[$role].append("'%s'" % $link)
-        #end for
+#def plain($item)
+    #return re.sub(r'^[.-]|[^A-Za-z0-9_.-]', '_', str($item.element_identifier))[:100] or 'reads'
+#end def
+#def paths($role, $datasets)
+    #set $found = []
+    #for $i, $dataset in enumerate($datasets, 1)
+        #silent $found.append('%s%d/%s' % ($role, $i, $plain($dataset)))
+    #end for
+    #return $found
+#end def
+#def link($role, $datasets)
+    #for $path, $dataset in zip($paths($role, $datasets), $datasets)
+        mkdir '${path.partition("/")[0]}' && ln -s '$dataset' '$path' &&
+    #end for
+#end def
+#def titles($items)
+    #set $taken = []
+    #for $i, $item in enumerate($items, 1)
+        #set $title = re.sub(r'(?i)(?<=.)(\.(bam|sam|cram|bed|bedpe|tagalign|tsv|gz))+\Z', '', $plain($item))
+        #while $title in $taken
+            #set $title = '%s_%d' % ($title, $i)
+        #end while
+        #silent $taken.append($title)
+    #end for
+    #return $taken
+#end def
+#def datasets($sample)
+    #if $sample.mode == 'lanes'
+        #return [lane for replicate in $sample.reads for lane in replicate]
     #end if
-#end for
-#set $chip_files = ' '.join($links['chip'])
-#set $control_files = ' '.join($links['control'])
+    #return [dataset for dataset in ([$sample.reads] if $sample.mode == 'single' else $sample.reads) if dataset]
+#end def
+    ]]></token>
+    <token name="@LINK_SAMPLES@"><![CDATA[
+#if set(map(str, $datasets($chip))) & set(map(str, $datasets($control)))
+    echo 'error: the same dataset is chosen as ChIP and as control; choose the reads of input DNA or a mock IP as the control, or none' >&2 && exit 2 &&
+#end if
+$link('chip', $datasets($chip))
+$link('control', $datasets($control))
+#set $chip_files = ' '.join($paths('chip', $datasets($chip)))
+#set $control_files = ' '.join($paths('control', $datasets($control)))
+    ]]></token>
+    <token name="@CONTROL@"><![CDATA[
+#if $control_files
+    --control $control_files
+#end if
+    ]]></token>
+    <token name="@REPLICATES@"><![CDATA[
+#if $chip.mode == 'replicates'
+    --replicates --replicate-names ${' '.join($titles($chip.reads))}
+#elif $chip.mode == 'lanes'
+    --replicate-names
+    #for $title, $lanes in zip($titles($chip.reads), $chip.reads)
+        ${' '.join([$title] * len(list($lanes)))}
+    #end for
+#end if
+#if $chip.mode in ('replicates', 'lanes')
+    $option('--min-replicates', $chip.min_replicates)
+#end if
+#if $control.mode == 'paired'
+    --paired-controls
+#end if
     ]]></token>
 
-    <xml name="read_filters">
+    <xml name="assay" token_first="ChIP-seq">
+        <param argument="--assay" type="select" label="Assay">
+            <option value="" selected="true">@FIRST@</option>
+            <yield/>
+            <option value="exo">ChIP-exo</option>
+            <option value="tn5">CUT&amp;Tag or another Tn5 assay</option>
+        </param>
+    </xml>
+    <xml name="inherited_assay">
+        <expand macro="assay" first="That of the events">
+            <option value="chip">ChIP-seq</option>
+        </expand>
+    </xml>
+    <xml name="read_filters" token_mapq="1" token_duplicates="By the model: as the depth allows, or all under the paper's">
         <section name="read_filters" title="Reads to use">
-            <param argument="--min-mapq" type="integer" min="0" max="255" optional="true" label="Lowest mapping quality" help="If empty: 1."/>
+            <param argument="--min-mapq" type="integer" min="0" max="255" optional="true" label="Lowest mapping quality" help="If empty: @MAPQ@."/>
             <param argument="--exclude" type="data" format="bed" optional="true" label="Intervals to exclude" help="A blacklist: reads in these intervals are dropped."/>
             <conditional name="duplicates">
                 <param argument="--keep-duplicates" type="select" label="Reads to keep at one position and strand">
-                    <option value="preset" selected="true">By the model: as the depth allows, or all under the paper's</option>
+                    <option value="preset" selected="true">@DUPLICATES@</option>
                     <option value="auto">As many as the local depth allows</option>
                     <option value="all">All</option>
                     <option value="number">A fixed number</option>
@@ -66,26 +159,17 @@
                     <param name="number" type="integer" min="1" max="1000000000" value="1" label="Number of reads"/>
                 </when>
             </conditional>
-            <conditional name="reference">
-                <param name="source" type="select" label="Genome for CRAM files">
-                    <option value="none" selected="true">Not needed</option>
-                    <option value="history">From the history</option>
-                    <option value="cached">From this server</option>
-                </param>
-                <when value="none"/>
-                <when value="history">
-                    <expand macro="genome_from_history"/>
-                </when>
-                <when value="cached">
-                    <expand macro="genome_from_server"/>
-                </when>
-            </conditional>
+            <param argument="--layout" type="select" label="A row of BED-like text is" help="Only for text files that cannot tell.">
+                <option value="" selected="true">Told from the file</option>
+                <option value="single">A single read</option>
+                <option value="mates">One mate of a pair</option>
+                <option value="fragments">A whole fragment</option>
+            </param>
+            <expand macro="optional_genome" name="reference" label="Check the contig lengths against a genome" help="No format needs one, not even CRAM." formats="fasta,fasta.gz"/>
         </section>
     </xml>
     <token name="@READ_OPTIONS@"><![CDATA[
-#if $control_files
-    --control $control_files
-#end if
+$option('--assay', $assay)
 $option('--min-mapq', $read_filters.min_mapq)
 $option('--exclude', $read_filters.exclude)
 #if $read_filters.duplicates.keep_duplicates == 'number'
@@ -93,10 +177,7 @@ $option('--exclude', $read_filters.exclude)
 #elif $read_filters.duplicates.keep_duplicates != 'preset'
     --keep-duplicates $read_filters.duplicates.keep_duplicates
 #end if
-#if $read_filters.reference.source == 'history'
-    --reference '$read_filters.reference.fasta'
-#elif $read_filters.reference.source == 'cached'
-    --reference '$read_filters.reference.build.fields.path'
-#end if
+$option('--layout', $read_filters.layout)
+$option('--reference', $genome_path($read_filters.reference))
     ]]></token>
 </macros>

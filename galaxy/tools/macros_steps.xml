@@ -40,6 +40,21 @@ $option('--min-region-reads', $segment.min_region_reads)
 $option('--max-region-length', $segment.max_region_length)
     ]]></token>
 
+    <token name="@COVERAGE@"><![CDATA[
+#set $wanted = str($extra.outputs).split(',')
+#if 'coverage' in $wanted
+    --coverage coverage.bw
+#end if
+#if 'fold_enrichment' in $wanted
+    --fold-enrichment fold_enrichment.bw
+#end if
+$option('--bin-size', $extra.bin_size)
+    ]]></token>
+    <xml name="coverage_tracks">
+        <expand macro="result" name="coverage" format="bigwig" file="coverage.bw" label="coverage"/>
+        <expand macro="result" name="fold_enrichment" format="bigwig" file="fold_enrichment.bw" label="fold enrichment"/>
+    </xml>
+
     <xml name="fit_mappability">
         <expand macro="mappability" help="Corrects events beside repeats for the reads that could not be aligned there."/>
     </xml>
@@ -106,7 +121,7 @@ $option('--max-sigma', $limits.max_sigma)
     <xml name="background_options">
         <section name="background" title="Background">
             <param argument="--genome-size" type="float" min="1" max="10000000000000" optional="true" label="Bases that can yield reads" help="If empty: learned."/>
-            <param argument="--scale-factor" type="float" min="0.000001" max="1000000" optional="true" label="ChIP reads expected for each control read where nothing binds" help="As from a spike-in. If empty: the ratio of the library sizes."/>
+            <param argument="--scale-factor" type="float" min="0.000001" max="1000000" optional="true" label="ChIP reads expected for each control read where nothing binds" help="As from a spike-in. If empty: learned; paper: the ratio of the library sizes."/>
             <yield/>
         </section>
     </xml>

@@ -2,17 +2,19 @@
     <description>finds transcription factor binding sites in ChIP-seq reads</description>
     <macros>
         <import>macros.xml</import>
-        <xml name="result" tokens="name,format,file,label">
-            <data name="@NAME@" format="@FORMAT@" from_work_dir="@FILE@" label="${tool.name} on ${on_string}: @LABEL@">
-                <filter>'@NAME@' in (extra['outputs'] or [])</filter>
-            </data>
-        </xml>
     </macros>
     <expand macro="requirements" executable="pics-call"/>
     <command detect_errors="exit_code"><![CDATA[
 @OPTION@
+@NAMING@
 @LINK_SAMPLES@
 pics-call $chip_files
+@CONTROL@
+@REPLICATES@
+#if $sequence.source != 'none'
+    $option('--genome', $genome_path($sequence))
+    $option('--pwm', $sequence.pwm)
+#end if
 $option('--max-fdr', $max_fdr)
 @PRESET@
 @READ_OPTIONS@
@@ -21,13 +23,23 @@ $option('--max-fdr', $max_fdr)
 @FILTER_OPTIONS@
 @SCORE_OPTIONS@
 $option('--motifs', $extra.motifs)
+\${PICS_TITLE:+--title="\$PICS_TITLE"}
+@COVERAGE@
 @THREADS@
 --outdir results &&
+@MULTIQC_TABLE@ results/pics_mqc.json > multiqc.tsv &&
 @WITHOUT_SETTINGS@ results/events.tsv > plain.tsv &&
 @TABLE_METADATA@ events=results/events.tsv plain=plain.tsv
     ]]></command>
+    <environment_variables>
+        <environment_variable name="PICS_TITLE" strip="true">${str($extra.title or '')}</environment_variable>
+    </environment_variables>
     <inputs>
-        <expand macro="samples"/>
+        <expand macro="samples_or_replicates"/>
+        <expand macro="assay"/>
+        <expand macro="optional_genome" name="sequence" label="Use the genome's sequence" help="Finds the motif, and places sites on it to a few base pairs." formats="fasta,fasta.gz,twobit">
+            <expand macro="pwm"/>
+        </expand>
         <expand macro="fit_mappability"/>
         <expand macro="max_fdr"/>
         <section name="extra" title="Outputs">
@@ -38,8 +50,14 @@ $option('--motifs', $extra.motifs)
                 <option value="summits">Summits (BED)</option>
                 <option value="neighbourhoods">Neighbourhoods with 95% intervals (BED)</option>
                 <option value="density">Fitted density (bigWig)</option>
-                <option value="summary">Summary figures for MultiQC</option>
+                <option value="coverage">Coverage (bigWig)</option>
+                <option value="fold_enrichment">Fold enrichment over the control (bigWig)</option>
+                <option value="summary_table">Table for Galaxy's MultiQC tool</option>
+                <option value="summary">JSON for MultiQC outside Galaxy</option>
             </param>
+            <expand macro="title" help="from the name of the ChIP dataset"/>
+            <expand macro="narrowpeak_datatype"/>
+            <expand macro="bin_size"/>
             <expand macro="motifs"/>
         </section>
         <expand macro="preset"/>
@@ -52,15 +70,27 @@ $option('--motifs', $extra.motifs)
     <outputs provided_metadata_file="galaxy.json">
         <data name="events" format="interval" from_work_dir="results/events.tsv" label="${tool.name} on ${on_string}: events"/>
         <expand macro="result" name="plain" format="interval" file="plain.tsv" label="events for viewing"/>
-        <expand macro="result" name="narrowpeak" format="encodepeak" file="results/peaks.narrowPeak" label="narrowPeak"/>
+        <expand macro="result" name="narrowpeak" format="bed" file="results/peaks.narrowPeak" label="narrowPeak">
+            <change_format>
+                <when input="extra.datatype" value="encodepeak" format="encodepeak"/>
+            </change_format>
+        </expand>
         <expand macro="result" name="summits" format="bed" file="results/summits.bed" label="summits"/>
         <expand macro="result" name="neighbourhoods" format="bed" file="results/neighbourhoods.bed" label="neighbourhoods"/>
         <expand macro="result" name="density" format="bigwig" file="results/density.bw" label="fitted density"/>
+        <expand macro="coverage_tracks"/>
+        <data name="matrices" format="txt" from_work_dir="results/motif.meme" label="${tool.name} on ${on_string}: motifs (MEME)">
+            <filter>sequence['source'] != 'none'</filter>
+        </data>
+        <data name="matches" format="bed" from_work_dir="results/motif_sites.bed" label="${tool.name} on ${on_string}: bound matches">
+            <filter>sequence['source'] != 'none'</filter>
+        </data>
+        <expand macro="result" name="summary_table" format="tabular" file="multiqc.tsv" label="table for MultiQC"/>
         <expand macro="result" name="summary" format="json" file="results/pics_mqc.json" label="pics_mqc.json"/>
         <expand macro="result" name="report" format="html" file="results/report.html" label="report"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="8">
+        <test expect_num_outputs="11">
             <conditional name="chip">
                 <param name="reads" value="chip.bam" ftype="bam" dbkey="simulated"/>
             </conditional>
@@ -68,7 +98,8 @@ $option('--motifs', $extra.motifs)
                 <param name="reads" value="control.bam" ftype="bam"/>
             </conditional>
             <section name="extra">
-                <param name="outputs" value="plain,narrowpeak,report,summits,neighbourhoods,density,summary"/>
+                <param name="outputs" value="plain,narrowpeak,report,summits,neighbourhoods,density,coverage,fold_enrichment,summary_table,summary"/>
+                <param name="title" value="-x it's $(echo run) β"/>
             </section>
             <output name="events" ftype="interval">
                 <metadata name="dbkey" value="simulated"/>
@@ -81,7 +112,7 @@ $option('--motifs', $extra.motifs)
                     <has_n_lines n="60" delta="15"/>
                 </assert_contents>
             </output>
-            <output name="narrowpeak" ftype="encodepeak">
+            <output name="narrowpeak" ftype="bed">
                 <metadata name="dbkey" value="simulated"/>
                 <assert_contents>
                     <has_n_columns n="10"/>
@@ -104,6 +135,23 @@ $option('--motifs', $extra.motifs)
                     <has_size min="2000"/>
                 </assert_contents>
             </output>
+            <output name="coverage" ftype="bigwig">
+                <assert_contents>
+                    <has_size min="2000"/>
+                </assert_contents>
+            </output>
+            <output name="fold_enrichment" ftype="bigwig">
+                <assert_contents>
+                    <has_size min="2000"/>
+                </assert_contents>
+            </output>
+            <output name="summary_table" ftype="tabular">
+                <assert_contents>
+                    <has_n_lines n="2"/>
+                    <has_line_matching expression="Sample\tEvents\t.*"/>
+                    <has_text text="it's $(echo run) β"/>
+                </assert_contents>
+            </output>
             <output name="summary" ftype="json">
                 <assert_contents>
                     <has_text text="plot_type"/>
@@ -119,9 +167,9 @@ $option('--motifs', $extra.motifs)
             <conditional name="chip">
                 <param name="reads" value="chip.bed.gz" ftype="bed"/>
             </conditional>
-            <conditional name="control">
-                <param name="mode" value="none"/>
-            </conditional>
+            <section name="extra">
+                <param name="datatype" value="encodepeak"/>
+            </section>
             <section name="method">
                 <param name="preset" value="paper"/>
             </section>
@@ -130,8 +178,24 @@ $option('--motifs', $extra.motifs)
                     <has_line line="##preset=paper"/>
                 </expand>
             </output>
+            <output name="narrowpeak" ftype="encodepeak">
+                <assert_contents>
+                    <has_n_columns n="10"/>
+                </assert_contents>
+            </output>
             <assert_stderr>
                 <has_text_matching expression="warning: .*control"/>
+            </assert_stderr>
+        </test>
+        <test expect_failure="true" expect_exit_code="2">
+            <conditional name="chip">
+                <param name="reads" value="chip.bam" ftype="bam"/>
+            </conditional>
+            <conditional name="control">
+                <param name="reads" value="chip.bam" ftype="bam"/>
+            </conditional>
+            <assert_stderr>
+                <has_text text="the same dataset is chosen as ChIP and as control"/>
             </assert_stderr>
         </test>
     </tests>
@@ -143,6 +207,7 @@ with an error bar, and sites close enough to share a peak are told apart. It is 
 that bind at points, not for broad marks.
 
 Choose the ChIP reads and, if you have one, the control. Everything else is learned from the data.
+With the genome, the motif is found too, and sites are placed on it to a few base pairs.
 Open the report first: it says whether the experiment worked.
 
 @HELP_READS@
@@ -152,12 +217,16 @@ Open the report first: it says whether the experiment worked.
 @HELP_FIT_COLUMNS@
 @HELP_SCORE_COLUMNS@
 @HELP_FDR_COLUMNS@
+@HELP_MOTIF_COLUMNS@
 @HELP_TABLE@
 @HELP_PLAIN@
 
 **Other outputs**
 
 @HELP_TRACKS@
+@HELP_COVERAGE@
+@HELP_MOTIF_FILES@
+@HELP_MULTIQC@
 
 @HELP_REPORT_DISPLAY@
     ]]></help>

@@ -1,5 +1,5 @@
 <tool id="pics_export" name="PICS export" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
-    <description>writes events as narrowPeak, BED or bigWig</description>
+    <description>writes events as narrowPeak, BED, bigWig or FASTA</description>
     <macros>
         <import>macros.xml</import>
     </macros>
@@ -7,35 +7,55 @@
     <command detect_errors="exit_code"><![CDATA[
 @OPTION@
 pics-export '$events'
-$option('--format', $format)
+$option('--format', $kind.format)
+#if $kind.format == 'fasta'
+    $option('--genome', $genome_path($kind.genome))
+    $option('--flank', $kind.flank)
+#end if
 $option('--chrom-sizes', $contigs.chrom_sizes)
 @THREADS@
 --output track
     ]]></command>
     <inputs>
         <expand macro="table" name="events" label="Events" help="From PICS call or PICS FDR."/>
-        <param argument="--format" type="select" label="Format">
-            <option value="narrowpeak" selected="true">narrowPeak</option>
-            <option value="summits">Summits (BED)</option>
-            <option value="neighbourhoods">Neighbourhoods with 95% intervals (BED)</option>
-            <option value="bigwig">Fitted density (bigWig)</option>
-        </param>
+        <conditional name="kind">
+            <param argument="--format" type="select" label="Format">
+                <option value="narrowpeak" selected="true">narrowPeak</option>
+                <option value="summits">Summits (BED)</option>
+                <option value="neighbourhoods">Neighbourhoods with 95% intervals (BED)</option>
+                <option value="bigwig">Fitted density (bigWig)</option>
+                <option value="fasta">Sequence around each site (FASTA)</option>
+            </param>
+            <when value="narrowpeak">
+                <expand macro="narrowpeak_datatype"/>
+            </when>
+            <when value="summits"/>
+            <when value="neighbourhoods"/>
+            <when value="bigwig"/>
+            <when value="fasta">
+                <expand macro="genome" name="genome"/>
+                <param argument="--flank" type="integer" min="0" max="10000" value="50" label="Bases on each side of the site"/>
+            </when>
+        </conditional>
         <section name="contigs" title="Contigs">
             <expand macro="chrom_sizes" help="Tracks are clipped to them. Not needed if the reads were BAM, SAM or CRAM."/>
         </section>
     </inputs>
     <outputs>
-        <data name="track" format="encodepeak" from_work_dir="track" label="${tool.name} on ${on_string}: ${format}">
+        <data name="track" format="bed" from_work_dir="track" label="${tool.name} on ${on_string}: ${kind.format}">
             <change_format>
-                <when input="format" value="summits" format="bed"/>
-                <when input="format" value="neighbourhoods" format="bed"/>
-                <when input="format" value="bigwig" format="bigwig"/>
+                <when input="kind.datatype" value="encodepeak" format="encodepeak"/>
+                <when input="kind.format" value="bigwig" format="bigwig"/>
+                <when input="kind.format" value="fasta" format="fasta"/>
             </change_format>
         </data>
     </outputs>
     <tests>
         <test expect_num_outputs="1">
             <param name="events" value="events.tsv" ftype="interval"/>
+            <conditional name="kind">
+                <param name="datatype" value="encodepeak"/>
+            </conditional>
             <output name="track" ftype="encodepeak">
                 <assert_contents>
                     <has_n_columns n="10"/>
@@ -45,11 +65,27 @@ $option('--chrom-sizes', $contigs.chrom_sizes)
         </test>
         <test expect_num_outputs="1">
             <param name="events" value="events.tsv" ftype="interval" dbkey="simulated"/>
-            <param name="format" value="bigwig"/>
+            <conditional name="kind">
+                <param name="format" value="bigwig"/>
+            </conditional>
             <output name="track" ftype="bigwig">
                 <metadata name="dbkey" value="simulated"/>
                 <assert_contents>
                     <has_size min="2000"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_num_outputs="1">
+            <param name="events" value="events.tsv" ftype="interval"/>
+            <conditional name="kind">
+                <param name="format" value="fasta"/>
+                <conditional name="genome">
+                    <param name="fasta" value="genome.fa.gz" ftype="fasta.gz"/>
+                </conditional>
+            </conditional>
+            <output name="track" ftype="fasta">
+                <assert_contents>
+                    <has_line_matching expression="&gt;.*" n="60" delta="15"/>
                 </assert_contents>
             </output>
         </test>
@@ -63,9 +99,7 @@ follow a peak caller.
 **Output**
 
 @HELP_TRACKS@
-
-The narrowPeak has Galaxy's datatype *encodepeak*. For a tool that offers only BED datasets, change
-its datatype to *bed*; the content can stay as it is.
+- **Sequence**: FASTA of the bases around each site, for other motif tools.
     ]]></help>
     <expand macro="citations"/>
 </tool>

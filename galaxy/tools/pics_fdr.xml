@@ -29,7 +29,7 @@ $option('--null', $swapped.null)
             <param argument="--null" type="data" format="interval,tabular" optional="true" label="Scored events with ChIP and control exchanged" help="Only if PICS segment ran that analysis alone."/>
         </section>
         <section name="extra" title="More outputs">
-            <param name="for_viewing" type="boolean" checked="true" label="Also write the table without its ## lines, for viewing"/>
+            <expand macro="for_viewing"/>
             <param argument="--curve" type="boolean" checked="false" label="Also tabulate the false discovery rate at each score"/>
         </section>
     </inputs>

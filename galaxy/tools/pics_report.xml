@@ -16,6 +16,9 @@ $option('--motifs', $more.motifs)
 #end if
 @THREADS@
 --output report.html
+#if $extra.multiqc
+    && @MULTIQC_TABLE@ pics_mqc.json > multiqc.tsv
+#end if
     ]]></command>
     <!-- Galaxy hands these over in files, so the shell never parses the text and it can stay whole. -->
     <environment_variables>
@@ -25,10 +28,7 @@ $option('--motifs', $more.motifs)
         <expand macro="table" name="events" label="Events" help="From PICS call or PICS FDR."/>
         <param argument="--regions" type="data" format="interval,tabular" optional="true" label="Candidate regions" help="From PICS segment. With them, the report draws the best events with their reads."/>
         <section name="more" title="Title, mappability and motifs">
-            <param argument="--title" type="text" optional="true" label="Sample name" help="If empty: the name of the events dataset, or its name in the collection.">
-                <sanitizer sanitize="false"/>
-                <validator type="length" max="200"/>
-            </param>
+            <expand macro="title" help="the name of the events dataset, or its name in the collection"/>
             <expand macro="mappability" help="Shades the unmappable stretches in the pictures."/>
             <expand macro="motifs"/>
         </section>
@@ -38,12 +38,15 @@ $option('--motifs', $more.motifs)
     </inputs>
     <outputs>
         <data name="report" format="html" from_work_dir="report.html" label="${tool.name} on ${on_string}"/>
+        <data name="summary_table" format="tabular" from_work_dir="multiqc.tsv" label="${tool.name} on ${on_string}: table for MultiQC">
+            <filter>extra['multiqc']</filter>
+        </data>
         <data name="summary" format="json" from_work_dir="pics_mqc.json" label="${tool.name} on ${on_string}: pics_mqc.json">
             <filter>extra['multiqc']</filter>
         </data>
     </outputs>
     <tests>
-        <test expect_num_outputs="2">
+        <test expect_num_outputs="3">
             <param name="events" value="events.tsv" ftype="interval"/>
             <section name="more">
                 <param name="title" value="-x it's $(echo run) `echo run`; &lt;b&gt;β"/>
@@ -58,9 +61,14 @@ $option('--motifs', $more.motifs)
                     <has_text text="motif"/>
                 </assert_contents>
             </output>
+            <output name="summary_table" ftype="tabular">
+                <assert_contents>
+                    <has_n_lines n="2"/>
+                </assert_contents>
+            </output>
             <output name="summary" ftype="json">
                 <assert_contents>
-                    <has_text text="-x it's $(echo run)"/>
+                    <has_text text="x it's $(echo run)"/>
                 </assert_contents>
             </output>
         </test>
@@ -75,9 +83,9 @@ often and how closely the events hit one.
 
 **Output**
 
-An HTML page that needs no network, and optionally its summary figures as JSON, which MultiQC reads
-as custom content from a file whose name ends in ``_mqc.json``.
+An HTML page that needs no network, and optionally its summary figures for MultiQC.
 
+@HELP_MULTIQC@
 @HELP_REPORT_DISPLAY@
     ]]></help>
     <expand macro="citations"/>

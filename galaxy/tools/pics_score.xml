@@ -6,17 +6,21 @@
     <expand macro="requirements" executable="pics-score"/>
     <command detect_errors="exit_code"><![CDATA[
 @OPTION@
+@NAMING@
 #if $counts.source == 'reads'
     #set $chip = $counts.chip
     #set $control = $counts.control
+    #set $assay = $counts.assay
     #set $read_filters = $counts.read_filters
     @LINK_SAMPLES@
 #end if
 pics-score '$events'
 #if $counts.source == 'reads'
     --chip $chip_files
+    @CONTROL@
     @READ_OPTIONS@
 #end if
+$option('--min-replicates', $min_replicates)
 @PRESET@
 @SCORE_OPTIONS@
 @THREADS@
@@ -33,9 +37,11 @@ pics-score '$events'
             <when value="table"/>
             <when value="reads">
                 <expand macro="samples"/>
+                <expand macro="inherited_assay"/>
                 <expand macro="read_filters"/>
             </when>
         </conditional>
+        <expand macro="min_replicates" default="that of the table"/>
         <expand macro="inherited_preset"/>
         <expand macro="score_options"/>
     </inputs>

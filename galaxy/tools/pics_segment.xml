@@ -6,8 +6,11 @@
     <expand macro="requirements" executable="pics-segment"/>
     <command detect_errors="exit_code"><![CDATA[
 @OPTION@
+@NAMING@
 @LINK_SAMPLES@
 pics-segment $chip_files
+@CONTROL@
+@REPLICATES@
 @PRESET@
 #if $method.swapped == 'with_null'
     --with-null
@@ -17,12 +20,14 @@ pics-segment $chip_files
 @READ_OPTIONS@
 @SEGMENT_OPTIONS@
 @BACKGROUND_OPTIONS@
+@COVERAGE@
 @THREADS@
 --output regions.tsv &&
 @TABLE_METADATA@ regions=regions.tsv
     ]]></command>
     <inputs>
-        <expand macro="samples"/>
+        <expand macro="samples_or_replicates"/>
+        <expand macro="assay"/>
         <expand macro="preset">
             <token name="more">
                 <param name="swapped" type="select" label="Analysis with ChIP and control exchanged" help="Gives the paper's false discovery rate, which the paper's model depends on. Needs a control.">
@@ -35,18 +40,23 @@ pics-segment $chip_files
         <expand macro="read_filters"/>
         <expand macro="segment_options"/>
         <expand macro="background_options"/>
+        <section name="extra" title="More outputs">
+            <param name="outputs" type="select" display="checkboxes" multiple="true" optional="true" label="Tracks for a genome browser">
+                <option value="coverage">Coverage (bigWig)</option>
+                <option value="fold_enrichment">Fold enrichment over the control (bigWig)</option>
+            </param>
+            <expand macro="bin_size"/>
+        </section>
     </inputs>
     <outputs provided_metadata_file="galaxy.json">
         <data name="regions" format="interval" from_work_dir="regions.tsv" label="${tool.name} on ${on_string}: regions"/>
+        <expand macro="coverage_tracks"/>
     </outputs>
     <tests>
         <test expect_num_outputs="1">
             <conditional name="chip">
                 <param name="mode" value="pooled"/>
-                <param name="reads" value="chip.bam,chip.bed.gz" dbkey="simulated"/>
-            </conditional>
-            <conditional name="control">
-                <param name="mode" value="none"/>
+                <param name="reads" value="chip2.bam,chip.bed.gz" dbkey="simulated"/>
             </conditional>
             <section name="read_filters">
                 <conditional name="duplicates">
@@ -62,16 +72,13 @@ pics-segment $chip_files
                 </expand>
             </output>
             <assert_stderr>
-                <has_text text="chip1/chip.bam: BAM"/>
+                <has_text text="chip1/chip2.bam"/>
                 <has_text text="chip2/chip.bed"/>
             </assert_stderr>
         </test>
         <test expect_failure="true" expect_exit_code="1">
             <conditional name="chip">
                 <param name="reads" value="motifs.bed" ftype="bed"/>
-            </conditional>
-            <conditional name="control">
-                <param name="mode" value="none"/>
             </conditional>
             <assert_stderr>
                 <has_text_matching expression="error: chip1/motifs.bed"/>
@@ -102,6 +109,10 @@ alignments.
 - **chip_pair_start, chip_pair_length, control_pair_start, control_pair_length**: with paired reads, the offset and length of each fragment
 
 @HELP_TABLE@
+
+**Other outputs**
+
+@HELP_COVERAGE@
     ]]></help>
     <expand macro="citations"/>
 </tool>

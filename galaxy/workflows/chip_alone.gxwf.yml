@@ -36,16 +36,19 @@ steps:
     position: {left: 280, top: 0}
     state:
       chip: {mode: single}
-      control: {mode: none}
+      control: {mode: single, reads: null}
+      assay: ''
       method: {preset: '', swapped: 'no'}
       read_filters:
         min_mapq: null
         exclude: null
         duplicates: {keep_duplicates: preset}
+        layout: ''
         reference: {source: none}
-      segment: {fragment_length: null, window: null, step: null, min_reads: null, min_strand_reads: 1,
-        min_region_reads: 2, max_region_length: null}
+      segment: {fragment_length: null, window: null, step: null, min_reads: null,
+        min_strand_reads: 1, min_region_reads: 2, max_region_length: null}
       background: {genome_size: null, scale_factor: null}
+      extra: {outputs: null, bin_size: 10}
     in:
       chip|reads: ChIP reads
     out:
@@ -80,7 +83,8 @@ steps:
     position: {left: 840, top: 140}
     state:
       method: {preset: ''}
-      limits: {point_only: false, max_se: null, min_delta: null, max_delta: null, max_sigma: null}
+      limits: {point_only: false, max_se: null, min_delta: null, max_delta: null,
+        max_sigma: null}
       extra: {rejected: false}
     in:
       events: Fit/events
@@ -93,6 +97,7 @@ steps:
     position: {left: 1120, top: 140}
     state:
       counts: {source: table}
+      min_replicates: null
       method: {preset: ''}
       background: {genome_size: null, scale_factor: null, pseudocount: 1}
     in:
@@ -120,7 +125,7 @@ steps:
     tool_version: 0.2.0+galaxy0
     position: {left: 1680, top: 380}
     state:
-      format: narrowpeak
+      kind: {format: narrowpeak, datatype: bed}
       contigs: {chrom_sizes: null}
     in:
       events: FDR/kept

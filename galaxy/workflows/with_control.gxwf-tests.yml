@@ -23,6 +23,7 @@
             - {that: has_line, line: "##segment.with_null=yes"}
             - {that: has_line, line: "##fit.mappability=yes"}
             - {that: has_line, line: "##fdr.max_fdr=0.01"}
+            - {that: has_line, line: "##motif.motifs=1"}
             - {that: has_line, line: "##end=complete"}
         "it's `echo run` $(echo run)": *events
     narrowPeak:

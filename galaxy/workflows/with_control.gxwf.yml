@@ -1,8 +1,8 @@
 class: GalaxyWorkflow
 label: PICS with a control and mappability
 doc: >-
-  Binding sites from aligned ChIP and control reads, corrected for repeats in the genome.
-  Each ChIP sample gets its own result.
+  Binding sites from aligned ChIP and control reads, corrected for repeats in the genome and placed on
+  the motif. Each ChIP sample gets its own result.
 license: MIT
 creator:
   - class: Organization
@@ -33,13 +33,15 @@ inputs:
     position: {left: 0, top: 560}
 outputs:
   Events:
-    outputSource: FDR/kept
+    outputSource: Motif/placed
   Events for viewing:
-    outputSource: FDR/plain
+    outputSource: Motif/plain
   narrowPeak:
     outputSource: Export/track
   Report:
     outputSource: Draw report/report
+  Motifs:
+    outputSource: Motif/matrices
   Unmappable positions:
     outputSource: Mappability/unmappable
 # Each state lists every field, or Galaxy's web form refuses to run the workflow.
@@ -65,15 +67,18 @@ steps:
     state:
       chip: {mode: single}
       control: {mode: single}
+      assay: ''
       method: {preset: '', swapped: with_null}
       read_filters:
         min_mapq: null
         exclude: null
         duplicates: {keep_duplicates: preset}
+        layout: ''
         reference: {source: none}
-      segment: {fragment_length: null, window: null, step: null, min_reads: null, min_strand_reads: 1,
-        min_region_reads: 2, max_region_length: null}
+      segment: {fragment_length: null, window: null, step: null, min_reads: null,
+        min_strand_reads: 1, min_region_reads: 2, max_region_length: null}
       background: {genome_size: null, scale_factor: null}
+      extra: {outputs: null, bin_size: 10}
     in:
       chip|reads: ChIP reads
       control|reads: Control reads
@@ -109,7 +114,8 @@ steps:
     position: {left: 840, top: 140}
     state:
       method: {preset: ''}
-      limits: {point_only: false, max_se: null, min_delta: null, max_delta: null, max_sigma: null}
+      limits: {point_only: false, max_se: null, min_delta: null, max_delta: null,
+        max_sigma: null}
       extra: {rejected: false}
     in:
       events: Fit/events
@@ -122,6 +128,7 @@ steps:
     position: {left: 1120, top: 140}
     state:
       counts: {source: table}
+      min_replicates: null
       method: {preset: ''}
       background: {genome_size: null, scale_factor: null, pseudocount: 1}
     in:
@@ -136,35 +143,51 @@ steps:
     state:
       method: {preset: ''}
       swapped: {'null': null}
-      extra: {for_viewing: true, curve: false}
+      extra: {for_viewing: false, curve: false}
     in:
       events: Score/scored
       max_fdr: Highest FDR
     out:
-      kept: {rename: PICS events}
+      kept: {hide: true}
+  Motif:
+    doc: Find the motif, and place the events on it.
+    tool_id: pics_motif
+    tool_version: 0.2.0+galaxy0
+    position: {left: 1680, top: 260}
+    state:
+      genome: {source: history}
+      pwm: null
+      extra: {for_viewing: true}
+    in:
+      events: FDR/kept
+      genome|fasta: Genome
+    out:
+      placed: {rename: PICS events}
       plain: {rename: PICS events for viewing}
+      matrices: {rename: PICS motifs}
+      matches: {rename: PICS bound matches}
   Export:
     doc: Write the events for browsers and downstream tools.
     tool_id: pics_export
     tool_version: 0.2.0+galaxy0
-    position: {left: 1680, top: 380}
+    position: {left: 1960, top: 380}
     state:
-      format: narrowpeak
+      kind: {format: narrowpeak, datatype: bed}
       contigs: {chrom_sizes: null}
     in:
-      events: FDR/kept
+      events: Motif/placed
     out:
       track: {rename: PICS narrowPeak}
   Draw report:
     doc: Show whether the experiment worked.
     tool_id: pics_report
     tool_version: 0.2.0+galaxy0
-    position: {left: 1680, top: 0}
+    position: {left: 1960, top: 0}
     state:
       more: {title: null, motifs: null}
       extra: {multiqc: false}
     in:
-      events: FDR/kept
+      events: Motif/placed
       regions: Segment/regions
       more|mappability: Mappability/unmappable
     out:

@@ -14,11 +14,13 @@ build:
   script: {{ PYTHON }} -m pip install . --no-deps --no-build-isolation --no-cache-dir -vv
   entry_points:
     - pics-call = pics_tools.cli.call:main
+    - pics-count = pics_tools.cli.count:main
     - pics-export = pics_tools.cli.export:main
     - pics-fdr = pics_tools.cli.fdr:main
     - pics-filter = pics_tools.cli.filter:main
     - pics-fit = pics_tools.cli.fit:main
     - pics-mappability = pics_tools.cli.mappability:main
+    - pics-motif = pics_tools.cli.motif:main
     - pics-report = pics_tools.cli.report:main
     - pics-score = pics_tools.cli.score:main
     - pics-segment = pics_tools.cli.segment:main
@@ -45,7 +47,6 @@ requirements:
     - python-isal >=1.6
     # In the place of PyPI's deflate, which wraps this C library and has no conda package.
     - libdeflate
-    - matplotlib-base >=3.8
     - jinja2 >=3.1
     - tqdm >=4.66
 
@@ -55,16 +56,21 @@ test:
     - test-data
   imports:
     - pics_tools
+    - pics_tools.mappability.making
+    - pics_tools.steps.call
+    - pics_tools.steps.count
     - pics_tools.steps.fit
-    - pics_tools.mappability
+    - pics_tools.steps.motif
     - pics_tools.steps.segment
   commands:
     - pics-call --version | grep -F {{ version }}
+    - pics-count --version | grep -F {{ version }}
     - pics-export --version | grep -F {{ version }}
     - pics-fdr --version | grep -F {{ version }}
     - pics-filter --version | grep -F {{ version }}
     - pics-fit --version | grep -F {{ version }}
     - pics-mappability --version | grep -F {{ version }}
+    - pics-motif --version | grep -F {{ version }}
     - pics-report --version | grep -F {{ version }}
     - pics-score --version | grep -F {{ version }}
     - pics-segment --version | grep -F {{ version }}

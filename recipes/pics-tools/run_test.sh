@@ -11,10 +11,16 @@ pics-segment "${reads[@]}" --with-null -o regions.tsv
 pics-fit regions.tsv --mappability unmappable.bed | pics-filter | pics-score | pics-fdr -o piped.tsv
 test "$(grep -v '^##' events.tsv)" = "$(grep -v '^##' piped.tsv)"
 
+pics-motif events.tsv --genome test-data/genome.fa.gz --pwm-out motif.meme -o placed.tsv
+test "$(grep -c '^MOTIF ' motif.meme)" = 1
+
 pics-export events.tsv --format bigwig -o density.bw
 test -s density.bw
-pics-report events.tsv --regions regions.tsv --motifs test-data/motifs.bed -o report.html
+pics-report placed.tsv --regions regions.tsv --motifs test-data/motifs.bed -o report.html
 grep -q '</html>' report.html
+
+pics-count events.tsv --reads test-data/chip.bam test-data/control.bam -o counts.tsv
+awk 'NR > 1 { chip += $2; control += $3 } END { exit !(chip > 3 * control) }' counts.tsv
 
 pics-export events.tsv --format summits -o summits.bed
 awk '

@@ -3,6 +3,8 @@
 import importlib
 import math
 import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -11,14 +13,16 @@ import yaml
 
 pytest.importorskip("galaxy.util.template", reason="the templates need galaxy-util[template]")
 
-from galaxy_forms import TOOLS, Form, choices, name_of
+from galaxy_forms import TOOLS, Form, choices, is_multiple, missing_fields, name_of
 
 from pics_tools import __version__
+from pics_tools.cli import call
 from pics_tools.cli._common import Number
 from pics_tools.settings import DEFAULT_MIN_MAPQ, PAPER
 
 ROOT = Path(__file__).resolve().parents[2]
 EXECUTABLES = sorted(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"])
+WORKFLOWS = sorted((TOOLS.parent / "workflows").glob("*.gxwf.yml"))
 JOB = {"GALAXY_SLOTS": "7", "GALAXY_MEMORY_MB": "10000"}
 HOSTILE = [
     "a'; touch pwned; echo '",
@@ -84,13 +88,14 @@ def leaves(state):
         yield from leaves(value) if isinstance(value, dict) else [(name, value)]
 
 
-@pytest.mark.parametrize("name", ["with_control", "chip_alone"])
-def test_the_workflows_keep_the_versions_and_defaults_of_the_forms(name, tmp_path):
-    workflow = yaml.safe_load((TOOLS.parent / "workflows" / f"{name}.gxwf.yml").read_text())
+@pytest.mark.parametrize("path", WORKFLOWS, ids=lambda path: path.name)
+def test_the_workflows_keep_the_versions_fields_and_defaults_of_the_forms(path, tmp_path):
+    workflow = yaml.safe_load(path.read_text())
     inputs = workflow["inputs"]
     for step in workflow["steps"].values():
         form = Form(step["tool_id"].replace("_", "-"), tmp_path / step["tool_id"])
         assert step["tool_version"] == form.tool.get("version")
+        assert list(missing_fields(form.tool.find("inputs"), step["state"], step["in"])) == []
         state = dict(leaves(step["state"]))
         state |= {k: inputs[v].get("default") for k, v in step["in"].items() if v in inputs}
         for param in form.params:
@@ -102,23 +107,27 @@ def test_the_form_reaches_every_option_and_choice(form, parser):
     calls = list(every_call(form, parser))
     for action in parser._actions:
         # pics-call writes its events into --outdir.
-        if action.dest in ("help", "version", "quiet") or (
+        if action.dest in ("h", "help", "version", "quiet") or (
             action.dest == "output" and form.executable == "pics-call"
         ):
             continue
-        seen = [getattr(call, action.dest) for call in calls]
+        seen = [getattr(given, action.dest) for given in calls]
         assert any(value != action.default for value in seen), action.dest
-        # Where there is no table to inherit from, leaving the preset out chooses "default".
-        if action.dest == "preset" and "input table" not in action.help:
-            seen.append("default")
+        # Leaving an option out chooses the default that its help names.
+        seen += re.findall(r"\(default: (\w+)\)", action.help or "")
         assert set(action.choices or []) <= {str(value) for value in seen}, action.dest
 
 
 def test_an_untouched_form_means_the_defaults(form, parser):
     given = vars(parser.parse_args(form.arguments()))
     changed = {name for name, value in given.items() if value != parser.get_default(name)}
-    files = {"table", "input", "chip", "control", "output", "outdir"}
-    own = {"pics-mappability": {"read_length", "input_type"}, "pics-report": {"title"}}
+    files = {"table", "input", "chip", "output", "outdir"}
+    own = {
+        "pics-count": {"tables", "reads", "names", "sites", "size_factors"},
+        "pics-mappability": {"read_length", "input_type"},
+        "pics-motif": {"genome", "pwm_out", "sites_out"},
+        "pics-report": {"title"},
+    }
     assert changed - files == {"threads", *own.get(form.executable, ())}
 
 
@@ -140,6 +149,8 @@ def test_numbers_have_the_type_bounds_and_default_of_their_option(form, parser):
 
 def test_each_field_sets_its_own_option(form, parser):
     for param, action in fields(form, parser, "integer", "float", "data", "text", "boolean"):
+        if is_multiple(param):
+            continue
         for entry in entries(param):
             given = getattr(parser.parse_args(form.arguments(param, entry)), action.dest)
             if param.get("type") == "boolean":
@@ -155,7 +166,7 @@ def test_the_help_quotes_the_constants_in_force(form, parser):
             [str(PAPER[action.dest])] if action.dest in PAPER else []
         )
         assert ("If empty: learned" in text) == ("default: learned" in action.help), action.dest
-        if action.dest == "min_mapq":
+        if action.dest == "min_mapq" and form.executable != "pics-count":
             assert f"If empty: {DEFAULT_MIN_MAPQ}." in text
 
 
@@ -171,13 +182,38 @@ def test_the_help_explains_every_documented_column(tmp_path):
 @pytest.mark.parametrize("text", HOSTILE, ids=range(len(HOSTILE)))
 def test_names_and_text_stay_out_of_the_shell(form, parser, text):
     for param in form.params:
-        if param.get("type") not in ("data", "text"):
+        if param.get("type") not in ("data", "data_collection", "text"):
             continue
         entry = text if param.get("type") == "text" else entries(param)[0]
         arguments = form.arguments(param, entry, dataset_name=text)
         given = parser.parse_args(arguments)
         assert not list(form.folder.rglob("pwned"))
         assert len(arguments) == len(form.arguments(param, entries(param)[0]))
-        assert getattr(given, "title", text) == text
-        for link in [*getattr(given, "chip", []), *getattr(given, "control", [])]:
-            assert re.fullmatch(r"(chip|control)\d/[\w-][\w.-]{0,99}", link, re.ASCII)
+        if name_of(param) == "title" or form.executable == "pics-report":
+            assert given.title == text
+        for option in ("chip", "control", "reads", "tables"):
+            for link in getattr(given, option, []):
+                assert re.fullmatch(r"[a-z]+\d/\w[\w.-]{0,99}", link, re.ASCII)
+
+
+@pytest.mark.parametrize("form", ["pics-call", "pics-segment"], indirect=True)
+@pytest.mark.parametrize(
+    ("mode", "names"),
+    [("replicates", ["chip", "chip_2"]), ("lanes", ["chip", "chip", "chip_2", "chip_2"])],
+)
+def test_replicates_of_one_name_stay_apart(form, parser, mode, names):
+    given = parser.parse_args(form.arguments(form.find("chip|mode"), mode, "chip.bed.gz"))
+    assert (given.replicate_names, len(given.chip)) == (names, len(names))
+
+
+def test_the_table_for_multiqc_has_a_row_for_the_sample(tmp_path):
+    reads = [str(ROOT / "test-data" / "chip.bam"), "--title", "#1\tβ", "-q", "--threads", "1"]
+    assert call.main([*reads, "--outdir", str(tmp_path)]) == 0
+    command = [sys.executable, TOOLS / "multiqc_table.py", tmp_path / "pics_mqc.json"]
+    titles, cells = (
+        row.split("\t") for row in subprocess.check_output(command).decode().splitlines()
+    )
+    row = dict(zip(titles, cells, strict=True))
+    assert row.pop("Sample") == "1 β"
+    assert int(row["Events"]) == len((tmp_path / "summits.bed").read_text().splitlines())
+    assert all(math.isfinite(float(cell)) for cell in row.values() if cell)

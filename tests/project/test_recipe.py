@@ -12,6 +12,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import yaml
 from recipe import on_pypi, render
 
 from pics_tools import __version__
@@ -112,6 +113,8 @@ def test_a_release_fills_in_the_addresses_and_checksum(tmp_path):
     assert render(written)["about"]["home"] == home
     assert not re.search("@[A-Z0-9_]+@", (written / "meta.yaml").read_text())
     assert (written / "run_test.sh").read_text() == (FOLDER / "run_test.sh").read_text()
+    shed = yaml.safe_load((tmp_path / "galaxy" / "tools" / ".shed.yml").read_text())
+    assert shed["remote_repository_url"] == home
 
 
 @pytest.mark.parametrize(

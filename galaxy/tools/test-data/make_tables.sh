@@ -1,6 +1,6 @@
 #!/bin/sh
-# Make the tables that the tests of the later steps start from. They are not kept in git, where
-# they would fall behind the model.
+# Make the tables that the tests of the later steps start from. Every release reads the tables of
+# earlier ones, so they need making again only when the reads change.
 set -eu
 cd "$(dirname "$0")"
 pics-segment -q chip.bam -c control.bam --with-null -o regions.tsv

@@ -1,0 +1,94 @@
+<tool id="pics_count" name="PICS count" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <description>counts each library's reads at the sites, for DESeq2 or edgeR</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements" executable="pics-count"/>
+    <command detect_errors="exit_code"><![CDATA[
+@OPTION@
+@NAMING@
+$link('events', $events)
+$link('reads', $reads)
+pics-count ${' '.join($paths('events', $events))}
+--reads ${' '.join($paths('reads', $reads))}
+--names ${' '.join($titles($reads))}
+@READ_OPTIONS@
+--sites sites.bed
+--size-factors sizes.tsv
+@THREADS@
+--output counts.tsv
+#if $extra.each_library
+    && mkdir libraries
+    #for $column, $title in enumerate($titles($reads), 2)
+        && cut -f 1,$column counts.tsv > 'libraries/${title}.tsv'
+    #end for
+#end if
+    ]]></command>
+    <inputs>
+        <param name="events" type="data" format="interval,tabular" multiple="true" label="Events" help="From PICS call: one table, or one for each condition."/>
+        <param argument="--reads" type="data" format="@READ_FORMATS@" multiple="true" label="ChIP reads" help="A dataset for each library, or a list of them. Their names become the titles of the columns."/>
+        <expand macro="inherited_assay"/>
+        <expand macro="read_filters" mapq="that of the tables" duplicates="As in the tables"/>
+        <section name="extra" title="More outputs">
+            <param name="each_library" type="boolean" checked="false" label="Also write a table for each library" help="Galaxy's DESeq2 tool takes these, and edgeR the matrix."/>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="counts" format="tabular" from_work_dir="counts.tsv" label="${tool.name} on ${on_string}: count matrix"/>
+        <data name="sites" format="bed" from_work_dir="sites.bed" label="${tool.name} on ${on_string}: sites"/>
+        <data name="sizes" format="tabular" from_work_dir="sizes.tsv" label="${tool.name} on ${on_string}: size factors"/>
+        <collection name="libraries" type="list" label="${tool.name} on ${on_string}: counts of each library">
+            <discover_datasets pattern="(?P&lt;designation&gt;.+)\.tsv" format="tabular" directory="libraries"/>
+            <filter>extra['each_library']</filter>
+        </collection>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="4">
+            <param name="events" value="events.tsv" ftype="interval" dbkey="simulated"/>
+            <param name="reads" value="chip.bam,chip2.bam" ftype="bam" dbkey="simulated"/>
+            <section name="extra">
+                <param name="each_library" value="true"/>
+            </section>
+            <output name="counts" ftype="tabular">
+                <assert_contents>
+                    <has_line_matching expression="site\tchip\tchip2"/>
+                    <has_line_matching expression="\S+\t\d+\t\d+" n="60" delta="15"/>
+                </assert_contents>
+            </output>
+            <output name="sites" ftype="bed">
+                <metadata name="dbkey" value="simulated"/>
+                <assert_contents>
+                    <has_n_columns n="6"/>
+                </assert_contents>
+            </output>
+            <output name="sizes" ftype="tabular">
+                <assert_contents>
+                    <has_n_lines n="3"/>
+                </assert_contents>
+            </output>
+            <output_collection name="libraries" type="list" count="2">
+                <element name="chip2" ftype="tabular">
+                    <assert_contents>
+                        <has_line_matching expression="site\tchip2"/>
+                    </assert_contents>
+                </element>
+            </output_collection>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Prepares a comparison of conditions. It joins the events of several tables into one set of sites,
+matched by their error bars so that close sites stay apart, and counts each library's reads at each
+site. A read between two sites counts once. It runs no test: give the counts to DESeq2 or edgeR.
+
+**Output**
+
+- **Count matrix**: a row of titles, then each site's name and a whole number for each library.
+- **Sites**: a BED of the sites, in the matrix's order.
+- **Size factors**: each library's reads, those at sites and those away from them, and a size factor
+  from the last. Use it where binding may have changed everywhere, which defeats normalising on the
+  sites themselves.
+    ]]></help>
+    <expand macro="citations"/>
+</tool>
