@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+import numpy as np
 import pytest
 from executables import TEST_DATA, header, rows
 
@@ -58,6 +59,16 @@ def test_neighbouring_sites_are_told_apart(tmp_path):
     folder = simulate_cuts(tmp_path, sites=30, depth=100, partner=600)
     events = run("call", tmp_path / "events.tsv", folder / "pairs.bedpe", "--assay", "tn5")
     assert figures("pairs", events, folder / "truth.bed")["resolved"] > 0.85
+
+
+def test_domains_are_broad_and_sites_are_not(simulated, tmp_path):
+    rng, reads = np.random.default_rng(1), tmp_path / "reads.bed"
+    starts = 20_000 * rng.integers(1, 11, 4000) + rng.integers(3000, size=4000)
+    domains = (f"chr2\t{x}\t{x + 36}\t.\t60\t{rng.choice(['+', '-'])}\n" for x in starts)
+    reads.write_text((simulated / LAYOUTS[0]).read_text() + "".join(domains))
+    events = rows(run("call", tmp_path / "events.tsv", reads, "--assay", "tn5"))
+    for chrom, shape in (("chr1", "point"), ("chr2", "broad")):
+        assert np.mean([row["shape"] == shape for row in events if row["chrom"] == chrom]) > 0.9
 
 
 def test_replicates_share_one_footprint(simulated, tmp_path):

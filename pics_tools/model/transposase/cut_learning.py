@@ -14,7 +14,7 @@ from pics_tools.model.profile.learning import model_of_profile
 from pics_tools.model.profile.seeds import FEWEST_SEEDS
 from pics_tools.model.profile.site_model import SiteModel
 from pics_tools.model.profile.strand_profile import Profile
-from pics_tools.model.transposase.cut_sites import exposure_of
+from pics_tools.model.transposase.cut_sites import CORE, exposure_of
 from pics_tools.model.transposase.cuts import Cuts, cuts_of
 from pics_tools.model.transposase.footprint import (
     BIN,
@@ -29,7 +29,6 @@ from pics_tools.model.transposase.footprint import (
 
 # Strong sites are sought as if fragments were this long; a Tn5 library's own need not cover them.
 SEED_SCALE = 200
-_CORE = 75  # bp to each side of a site that hold both its flanks
 # The closest t counts as this many sites in the strand profile, so that chance leaves no holes.
 _T_SITES = 10
 
@@ -38,7 +37,7 @@ def _densest(seeds: Candidates, cuts: Cuts) -> Ints:
     """In each seed, the offset that has most cuts around it."""
     steps, region = expand(seeds.start // BIN, seeds.end // BIN + 1)
     keys = seeds.base[region] + BIN * steps
-    order = np.lexsort([-cuts.near(keys, _CORE) - cuts.near(keys, _CORE // 2), region])
+    order = np.lexsort([-cuts.near(keys, CORE) - cuts.near(keys, CORE // 2), region])
     return BIN * steps[order[np.diff(region[order], prepend=-1) > 0]]
 
 
@@ -55,7 +54,7 @@ def _allowing_for_lean(model: SiteModel, library: Library) -> SiteModel:
 
 def unlearned_model(library: Library) -> SiteModel:
     """With tails that reach the far end of a pair."""
-    sigma = _CORE * (1 + len(library.pair_start) / max(library.size, 1))
+    sigma = CORE * (1 + len(library.pair_start) / max(library.size, 1))
     return _allowing_for_lean(SiteModel.of_profile(Profile.of_t(0, sigma)), library)
 
 

@@ -11,7 +11,7 @@ from pics_tools.model.candidates import Candidates
 from pics_tools.model.counting import expand, rank
 from pics_tools.model.fits import Fits
 from pics_tools.model.gaps import Gaps
-from pics_tools.model.transposase.cuts import cuts_of
+from pics_tools.model.transposase.cuts import Cuts, cuts_of
 from pics_tools.model.transposase.footprint import (
     BIN,
     DISTANCES,
@@ -20,6 +20,9 @@ from pics_tools.model.transposase.footprint import (
     Footprint,
 )
 
+CORE = 75  # bp to each side of a site that hold both its flanks
+# A site's core has over this many times the cuts of its surroundings, by so many standard errors.
+_POINT_CONTRAST, _POINT_ERRORS = 2, 2
 _EVENTS_AT_ONCE = 1024
 _BIN_CENTRES = BIN * (np.arange(WINDOW) - WINDOW // 2)
 
@@ -58,6 +61,14 @@ def _apart_from_neighbours(
     return own / (own + claimed), allowed
 
 
+def _stands_out(cuts: Cuts, keys: Ints) -> Flags:
+    """A site's linkers can pass for a domain, but a domain has no core that towers over them."""
+    reach = int(DISTANCES[-1])
+    core = cuts.near(keys, CORE)
+    bound = _POINT_CONTRAST * np.maximum(cuts.near(keys, reach) - core, 1) * CORE / (reach - CORE)
+    return core > bound + _POINT_ERRORS * np.sqrt(bound)
+
+
 def place_by_cuts(
     regions: Candidates, gaps: Gaps, fits: Fits, footprint: Footprint, further_variance: Floats
 ) -> Fits:
@@ -86,4 +97,6 @@ def place_by_cuts(
         mu[rows], variance[rows] = centre[rows] + shift, posterior @ SHIFTS**2 - shift**2
     se_mu = np.sqrt(variance + BIN**2 / 12 + further_variance)
     se_edge = np.hypot(se_mu, fits.se_delta / 2)
-    return replace(fits, mu=mu, se_mu=se_mu, se_left=se_edge, se_right=se_edge)
+    sites = regions.base[fits.region] + np.round(mu).astype(np.int64)
+    broad = fits.broad & ~_stands_out(cuts.merged, sites)
+    return replace(fits, mu=mu, se_mu=se_mu, se_left=se_edge, se_right=se_edge, broad=broad)
