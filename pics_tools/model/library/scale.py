@@ -39,7 +39,7 @@ def _binned(libraries: list[Library], ends: Ints, genome: float) -> tuple[Ints, 
     )
 
 
-def _weighted_median(values: Floats, weights: Floats) -> float:
+def weighted_median(values: Floats, weights: Floats) -> float:
     order = np.lexsort([weights, values])
     below = np.cumsum(weights[order])
     return float(values[order][np.searchsorted(below, below[-1] / 2)])
@@ -50,7 +50,7 @@ def background_rate(library: Library, ends: Ints, genome: float) -> float:
     counts, weights, width = _binned([library], ends, genome)
     if len(weights) < _FEWEST_BINS:
         return library.size / genome
-    return _weighted_median(counts[0] / width, weights)
+    return weighted_median(counts[0] / width, weights)
 
 
 def background_ratio(chip: Library, control: Library, ends: Ints, genome: float) -> float:
@@ -59,7 +59,7 @@ def background_ratio(chip: Library, control: Library, ends: Ints, genome: float)
     if len(weights) < _FEWEST_BINS:
         return chip.size / control.size
     total = ours + theirs
-    share = _weighted_median(ours / total, weights)
+    share = weighted_median(ours / total, weights)
     # A pile that happens to agree must not count for more than a bin.
     weights = weights * np.minimum(1, 2 * np.median(total) / total)
     for _ in range(_ROUNDS):

@@ -11,6 +11,7 @@ from pics_tools.genome import Floats
 from pics_tools.model.candidates import Candidates
 from pics_tools.model.counting import count_all
 from pics_tools.model.gaps import Gaps
+from pics_tools.model.library.scale import weighted_median
 from pics_tools.model.profile.error_bars import ErrorModel
 from pics_tools.model.profile.learning import isolated_events
 from pics_tools.model.profile.placing import dispersion_of, place_sites
@@ -22,7 +23,7 @@ from pics_tools.model.profile.site_model import SiteModel
 _HELD, _Z_HELD = 0.9, 1.645
 _Z_95 = 1.96
 _NOISES = np.concatenate([[0], np.geomspace(0.5, 200, 80)])
-# A library with fewer reads at a site than this has no opinion on its position.
+# A library needs this many reads at a site, beyond the background's noise, to have an opinion.
 _LEAST_READS = 5
 # Even a failed library keeps a weight, so that its reads do not have an intensity of zero.
 _LEAST_SITE_SHARE = 1e-3
@@ -61,7 +62,10 @@ def _positions(
         placed = place_sites(near, ends, Gaps(), replace(own, most=1), threads)
         dispersion = dispersion_of(near, ends, Gaps(), own, placed)
         variance = own.errors.variance(placed.variance, dispersion, placed.size, placed.doubt)
-        sure = wanted[placed.region] & (placed.size >= _LEAST_READS)
+        stray = rate * own.profile.width
+        sure = wanted[placed.region] & (
+            placed.size >= _LEAST_READS + 3 * np.sqrt(stray[placed.region])
+        )
         found[:, i, placed.region[sure]] = placed.mu[sure], variance[sure]
     return found[..., np.isfinite(found[0]).sum(axis=0) > 1]
 
@@ -89,13 +93,19 @@ def join(alone: Sequence[SiteModel], rates: Floats, seeds: Candidates, threads: 
     if len(seeds) < FEWEST_SEEDS:
         return Joint(model, shifts, agreements)
     mu, variance = _positions(seeds, model, alone, threads)
-    if mu.shape[1] < FEWEST_SEEDS:
+    judged = np.isfinite(mu).sum(axis=1) >= FEWEST_SEEDS
+    if not judged.any():
         return Joint(model, shifts, agreements)
-    for i, (distance, z) in enumerate(zip(*_from_the_others(mu, variance), strict=True)):
-        if (known := np.isfinite(z)).sum() >= FEWEST_SEEDS:
-            shifts[i], agreements[i] = np.median(distance[known]), np.mean(z[known] < _Z_95)
-    for noise in _NOISES:
-        if np.nanquantile(_from_the_others(mu, variance + noise**2)[1], _HELD) <= _Z_HELD:
-            break
+    distance, z = (values[judged] for values in _from_the_others(mu, variance))
+    shifts[judged] = np.nanmedian(distance, axis=1)
+    agreements[judged] = (z < _Z_95).sum(axis=1) / np.isfinite(z).sum(axis=1)
+    held = [
+        np.nanquantile(_from_the_others(mu, variance + noise**2)[1][judged], _HELD, axis=1)
+        <= _Z_HELD
+        for noise in _NOISES[:-1]
+    ]
+    needed = _NOISES[np.argmax([*held, np.ones(len(z), bool)], axis=0)]
+    # A library that does not belong must not widen the error bars of those that do.
+    noise = weighted_median(needed, shares[judged])
     errors = ErrorModel(roughness, float(noise * np.linalg.norm(shares)))
     return Joint(replace(model, errors=errors), shifts, agreements)

@@ -49,7 +49,7 @@ def genome_wide_fdr(neg_log10_p: Floats, tests: float, local: Floats | None = No
     some that are surely false.
     """
     calls = at_least(neg_log10_p, neg_log10_p)
-    log_false = np.log10(max(tests, len(calls))) - neg_log10_p
+    log_false = np.log10(max(tests, len(calls), 1)) - neg_log10_p
     if local is not None:
         false = np.cumsum(local[np.lexsort([local, -neg_log10_p])])[calls - 1]
         some = false > 0

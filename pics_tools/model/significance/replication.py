@@ -109,9 +109,10 @@ def replication(
     kind, present, _ = _evidence(counts, background, shares, shape).posterior(kinds, dropout)
     bound = kind[0] * present + kind[1:]
 
-    # Where a library had too few reads to tell, the posterior is the prior, and is not held
-    # against the event. A prior above a half, though, is evidence of its own.
+    # Where a weak library had too few reads to tell, the posterior is the prior, which is then
+    # not held against the event. A prior above a half, though, is evidence of its own.
     prior = min(float(_fewer_than(least, kinds[:, None], 1 - dropout[:, None])[0]), 0.5)
+    prior *= 1 - np.sort(shares)[-least] / shares.max()
     unreplicated = np.clip((_fewer_than(least, kind, present) - prior) / (1 - prior), 0, 1)
 
     strong = (background.score(counts) > _STRONG_SCORE) & peaks
