@@ -12,7 +12,7 @@ from pics_tools.contigs import find_names, match_names
 from pics_tools.errors import DataError
 from pics_tools.experiment.loading import settled, stream_reads
 from pics_tools.genome import Contigs, Flags, Floats, Ints, Library, no_keys, pack
-from pics_tools.model.conditions.joining import Positions, join_events
+from pics_tools.model.conditions.common_sites import Positions, join_events
 from pics_tools.model.conditions.site_reads import Window, reads_at_sites, streams_of
 from pics_tools.model.conditions.size_factors import Background, background_of, size_factors
 from pics_tools.model.counting import count_all

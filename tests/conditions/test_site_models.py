@@ -6,7 +6,7 @@ from synthetic import READ, fragments, single_reads
 
 from pics_tools.genome import POSITION_BITS, Library
 from pics_tools.model.conditions import site_reads
-from pics_tools.model.conditions.joining import Positions, join_events
+from pics_tools.model.conditions.common_sites import Positions, join_events
 from pics_tools.model.conditions.site_reads import Window, reads_at_sites, streams_of
 from pics_tools.model.conditions.size_factors import background_of, size_factors
 
