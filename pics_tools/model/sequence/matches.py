@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +40,7 @@ class Matches:
 
     @property
     def clear(self) -> Flags:
-        """The matches that are listed wherever they lie; weaker ones are listed only near a site."""
+        """These are listed wherever they lie; weaker matches only near a site."""
         return self.ratio >= LEAST_RATIO
 
     @property
