@@ -58,9 +58,8 @@ def write_genome(path: Path, genome: Genome) -> Path:
     return path
 
 
-def called(out: Path, chip: list[Path], control: list[Path] | None = None) -> Path:
-    controls = ["-c", *control] if control else []
-    call(BIN / "pics-call", *chip, *controls, "--threads", 1, "-o", out)
+def called(out: Path, arguments: list[object]) -> Path:
+    call(BIN / "pics-call", *arguments, "--threads", 1, "-o", out)
     return out
 
 
@@ -173,17 +172,19 @@ def without_lengths(events: Path) -> Path:
 
 
 def discovery(args: argparse.Namespace) -> Iterator[Row]:
-    for name, folder, genome, chip, control in [
-        ("Reb1", "reb1_yeast", "sacCer3.fa.gz", "chip.bed.gz", "none"),
-        ("CTCF", "ctcf_chr10", "consensus.fa.gz", "chip.bed.gz", "none"),
-        ("GAF", "gaf_fly", "dm6_small.fa.gz", "ip_*.bam", "input_*.bam"),
-        ("PHA-4, larva", "pha4_worm", "chrI.fa.gz", "larva_?.bed.gz", "larva_input.bed.gz"),
-        ("PHA-4, embryo", "pha4_worm", "chrI.fa.gz", "embryo_?.bed.gz", "embryo_input.bed.gz"),
+    worm = "pha4_worm/chrI.fa.gz"
+    for name, genome, words in [
+        ("Reb1", "reb1_yeast/sacCer3.fa.gz", "chip.bed.gz"),
+        ("CTCF", "ctcf_chr10/consensus.fa.gz", "chip.bed.gz"),
+        ("GAF", "gaf_fly/dm6_small.fa.gz", "ip_*.bam -c input_*.bam"),
+        ("PHA-4, larva", worm, "larva_?.bed.gz --replicates -c larva_input.bed.gz"),
+        ("PHA-4, larva, pooled", worm, "larva_?.bed.gz -c larva_input.bed.gz"),
+        ("PHA-4, embryo", worm, "embryo_?.bed.gz --replicates -c embryo_input.bed.gz"),
     ]:
-        sequence = args.data / folder / genome
+        sequence = args.data / genome
         if not absent(name, sequence):
-            files = (sorted(sequence.parent.glob(pattern)) for pattern in (chip, control))
-            events = without_lengths(called(args.work / f"{name.split()[-1]}.tsv", *files))
+            arguments = [x for w in words.split() for x in sorted(sequence.parent.glob(w)) or [w]]
+            events = without_lengths(called(args.work / f"{name.split()[-1]}.tsv", arguments))
             yield name, "motifs", "", motif_names(placed(events, sequence))
 
 
