@@ -24,7 +24,7 @@ from pics_tools.model.sequence.weight_matrix import consensus, usable_part
 from pics_tools.tables.events import Events
 from pics_tools.tables.facts import Facts
 from pics_tools.tables.motifs import NOTHING, MotifEvents, SequenceFacts, listed
-from pics_tools.tables.site_sequences import fetch, nearest_base
+from pics_tools.tables.site_sequences import CONTIGS_MISSING, fetch, nearest_base
 
 log = logging.getLogger(__name__)
 
@@ -65,19 +65,19 @@ def _as_the_reads_gave(events: MotifEvents) -> MotifEvents:
     if len(halves):
         events.reads = events.reads * events.pile_sites
         names = zip(events.name.strings(), events.pile_sites > 1, strict=True)
-        events.name = Column.of_strings([n.rstrip("ab") if half else n for n, half in names])
+        events.name = Column.of_strings([n[:-1] if half else n for n, half in names])
     events[Events.mu] = events[MotifEvents.reads_mu]
     events[Events.se_mu] = events[MotifEvents.reads_se_mu]
-    _drop_warning(events.facts, _NO_MOTIF)
+    _drop_warnings(events.facts, _NO_MOTIF, CONTIGS_MISSING)
     return events
 
 
-def _drop_warning(facts: Facts, beginning: str) -> None:
+def _drop_warnings(facts: Facts, *beginnings: str) -> None:
     warnings = facts.warnings()
     for key in [key for key, text in facts.items() if text in warnings]:
         del facts[key]
     for text in warnings:
-        if not text.startswith(beginning):
+        if not text.startswith(beginnings):
             facts.keep_warning(text)
 
 
@@ -90,14 +90,18 @@ def _read_estimates(events: Events) -> ReadEstimates:
 
 def _surrounding_bases(
     events: Events, reads: ReadEstimates, genome: GenomeFile, threads: int
-) -> tuple[Bases, Bases]:
-    """Long rows for the strongest events and short ones for all, from one pass."""
+) -> tuple[Bases, Bases, Ints]:
+    """From one pass: long rows for the strongest events; short ones and contig sizes for all."""
     strongest = reads.strongest()
     rows = np.concatenate([strongest, np.arange(len(events))])
     flank = np.repeat([FLANK, MATCH_FLANK], [len(strongest), len(events)])
-    found = fetch(events, genome, rows, flank, threads)[0]
+    found, lengths = fetch(events, genome, rows, flank, threads)
     long, short = np.split(as_codes(found.letters), [found.bounds[len(strongest)]])
-    return long.reshape(-1, 2 * FLANK + 1), short.reshape(-1, 2 * MATCH_FLANK + 1)
+    return (
+        long.reshape(-1, 2 * FLANK + 1),
+        short.reshape(len(events), -1),
+        lengths[len(strongest) :],
+    )
 
 
 def _warn_of_none(facts: Facts, found: Search, known: bool) -> None:
@@ -177,7 +181,7 @@ def _with_sites(
         for word in [bases[event, at : at + width]]
     ]
     for field, cells in (
-        (Events.mu, Column.of_numbers(np.maximum(events.mu[rows] + sites.move[bound], 0), 2)),
+        (Events.mu, Column.of_numbers(events.mu[rows] + sites.move[bound], 2)),
         (Events.se_mu, Column.of_numbers(sites.se[bound], 2)),
         (MotifEvents.motif, Column.of_labels(names, matches.motif)),
         (MotifEvents.motif_start, Column.of_numbers(start)),
@@ -229,7 +233,7 @@ def place_on_motifs(table: Events, sequence: SequenceInputs, threads: int) -> Ev
     chosen = events.take(used)
     chosen.facts = events.facts
     reads = _read_estimates(chosen)
-    long, short = _surrounding_bases(chosen, reads, sequence.genome, threads)
+    long, short, lengths = _surrounding_bases(chosen, reads, sequence.genome, threads)
     found = analysis.search(reads, long, sequence.known, threads)
     facts.set(
         searched_events=found.events,
@@ -241,4 +245,7 @@ def place_on_motifs(table: Events, sequence: SequenceInputs, threads: int) -> Ev
         _warn_of_none(events.facts, found, bool(sequence.known))
         return events
     placed = analysis.place_sites(reads, short, found, threads)
+    # An offset can point beyond a contig's end.
+    mu, last = chosen.mu[placed.sites.event], lengths[placed.sites.event] - 1
+    placed.sites.move[:] = np.clip(mu + placed.sites.move, 0, last) - mu
     return _with_sites(events, used, placed, short, _record(facts, found, placed, reads.rank))

@@ -10,6 +10,7 @@ from pics_tools.formats.stretches import Stretches
 from pics_tools.genome import Ints
 from pics_tools.tables.events import Events
 
+CONTIGS_MISSING = "the genome lacks the contigs"
 _REMEDY = "give the assembly that the reads were aligned to"
 
 
@@ -34,7 +35,7 @@ def _check_lengths(events: Events, genome: str, lengths: Ints) -> None:
             )
     if (absent := lengths[contig] < 0).any():
         facts.warn(
-            f"the genome lacks the contigs of {absent.sum():,} events, such as "
+            f"{CONTIGS_MISSING} of {absent.sum():,} events, such as "
             f"{names[contig[absent][0]]}, so these have no sequence"
         )
 

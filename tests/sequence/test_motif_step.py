@@ -202,12 +202,22 @@ def test_known_matrices_serve_where_events_are_too_few_and_only_if_they_fit(tmp_
     events, genome = made.write(tmp_path)
     assert "too few" in header(placed(events, genome))["warning.1"]
     other = ">other\n" + "".join("\t".join(str(9 * (b == x)) for b in "ACGT") + "\n" for x in WORD)
-    (tmp_path / "both").write_text(other + (TEST_DATA / "motif.jaspar").read_text())
+    words = made.rng.integers(4, size=(30, 8))
+    database = "".join(">x\n" + "\n".join(map(str, np.eye(4)[word])) + "\n" for word in words)
+    (tmp_path / "both").write_text(database + (TEST_DATA / "motif.jaspar").read_text())
     out = placed(events, genome, "--pwm", tmp_path / "both")
     assert names(out) == ["SIM0001.1_Planted"]
     assert errors(out, sites).mean() < errors(out, sites, "reads_mu").mean()
     (tmp_path / "other").write_text(other)
     assert "--pwm" in header(placed(events, genome, "--pwm", tmp_path / "other"))["warning.1"]
+
+
+@pytest.mark.parametrize("options", [[], ["--pwm", TEST_DATA / "motif.jaspar"]])
+def test_a_wholly_masked_genome_gives_no_motif(tmp_path, options):
+    made = Experiment(3)
+    made.bound(3)
+    made.bases = "N" * len(made.bases)
+    assert "0 events with sequence" in header(placed(*made.write(tmp_path), *options))["warning.1"]
 
 
 @pytest.mark.parametrize("events", [0, 1])
@@ -234,15 +244,15 @@ def test_a_genome_of_other_lengths_is_an_error_that_shows_both(tmp_path, capsys)
 
 def test_events_without_sequence_keep_their_place(tmp_path):
     made = Experiment(40)
-    made.bound(40)
+    made.bound(40, offset=-15)
     made.event("elsewhere", 500, chrom="chrUn")
-    made.event("at_the_edge", 13)
+    made.event("at_the_edge", len(made.bases) - 13)
+    made.plant(6), made.event("pushed_out", 12, se=30)
     out = placed(*made.write(tmp_path))
+    assert float(by_name(out)["pushed_out"]["mu"]) == 0
     assert "1 events, such as chrUn" in header(out)["warning.1"]
-    assert [by_name(out)[name]["mu"] for name in ("elsewhere", "at_the_edge")] == [
-        "500.00",
-        "13.00",
-    ]
+    for row in (by_name(out)[name] for name in ("elsewhere", "at_the_edge")):
+        assert (row["mu"], row["motif"]) == (row["reads_mu"], ".")
 
 
 def test_the_report_draws_from_the_table_alone(mixed):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -32,7 +33,10 @@ _DECOYS = (-600, -300, 300, 600)
 _LEAD = 4.0
 _LEAST_EVIDENCE = 3.0
 _LEAST_EVIDENCE_IF_KNOWN = 5.0
+# Decoys differ by a few nats, so a motif this far ahead of one need not meet the others.
+_BEYOND_DOUBT = 50.0
 _LEAST_SITES = 3
+_SCREENED_EVENTS = 200
 # Fewer events leave time for more seeds, and need them.
 _SEEDS_TIMES_EVENTS, _LEAST_SEEDS, _MOST_SEEDS = 6000, 10, 24
 _SEEDS_A_FINALIST = 5
@@ -80,10 +84,23 @@ class _Search:
         tallies = in_parallel(lambda shift: tally(around, shift), shifts, threads)
         self.tallies = dict(zip(shifts, tallies, strict=True))
 
+    def _promising(self, shift: int, controls: list[int]) -> list[str]:
+        """Of a whole database of matrices, only some are worth fitting."""
+        if len(self.known) <= self.seeds:
+            return list(self.known)
+        few = self.around.first(_SCREENED_EVENTS)
+
+        def loss(name: str) -> float:
+            motif = Motif.starting_at(self.known[name], few, name)
+            return -judged(few, motif, shift, controls, ()).evidence
+
+        return sorted(self.known, key=loss)[: self.seeds]
+
     def _starts(self, shift: int, controls: list[int]) -> list[Motif]:
         around = self.around
         if self.known:
-            return [Motif.starting_at(matrix, around, name) for name, matrix in self.known.items()]
+            names = self._promising(shift, controls[:2])
+            return [Motif.starting_at(self.known[name], around, name) for name in names]
         others = [self.tallies[control] for control in controls]
         seeds = best_seeds(self.tallies[shift], others, around.composition, self.seeds)
         return [Motif.starting_at(seed, around) for seed in seeds]
@@ -119,13 +136,15 @@ def discover(
     """
     search = _Search(around, known, threads)
     needed = _LEAST_EVIDENCE_IF_KNOWN + math.log(len(known)) if known else _LEAST_EVIDENCE
+    decoys = map(search.best, _DECOYS, repeat([]))
     found: list[Motif] = []
     while (motif := search.best(0, found)) and motif.evidence > needed:
-        if not found:
-            decoys = (search.best(shift, []) for shift in _DECOYS)
-            needed = max([needed, *(decoy.evidence + _LEAD for decoy in decoys if decoy)])
-            if motif.evidence <= needed:
+        for decoy in decoys:
+            needed = max(needed, decoy.evidence + _LEAD) if decoy else needed
+            if motif.evidence > needed + _BEYOND_DOUBT:
                 break
+        if motif.evidence <= needed:
+            break
         found.append(motif)
         if len(found) == MOST_MOTIFS:
             break

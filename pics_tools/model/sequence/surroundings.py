@@ -80,6 +80,12 @@ class Surroundings:
     def __len__(self) -> int:
         return len(self.centre)
 
+    def first(self, events: int) -> Surroundings:
+        bases, inverse = self.bases[:events], self.inverse[:events]
+        return Surroundings(
+            bases, inverse, self.centre[:events], self.se[:events], self.composition
+        )
+
     def ratios(self, matrix: Floats) -> NDArray[np.float32]:
         """The likelihood ratio of matrix to unbound sequence, by row, start and strand."""
         out = np.empty((len(self), self.bases.shape[1] - len(matrix) + 1, 2), np.float32)
