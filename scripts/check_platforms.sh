@@ -6,7 +6,11 @@
 #   aarch64   needs Debian or Ubuntu, with qemu-user and gcc-aarch64-linux-gnu; no root
 source "$(dirname "$0")/checking.sh"
 
-TESTS=${TESTS:-tests/model tests/formats/test_reads.py tests/mappability/test_mappability_kmers.py}
+KERNEL_TESTS=(
+    tests/formats/test_{mates,reads}.py tests/mappability/test_mappability_kmers.py tests/model
+    tests/sequence/test_sequence_model.py
+)
+TESTS=${TESTS:-${KERNEL_TESTS[*]}}
 TEST_TOOLS=(pytest pytest-xdist hypothesis biopython)
 
 # Print the entries of a list or table in pyproject.toml, given its keys.
