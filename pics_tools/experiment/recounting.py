@@ -38,7 +38,7 @@ def recount(
     if not facts.is_paper():
         learn_background(experiment, experiment.genome_size, facts)
         learn_spread(experiment, facts)
-    check_experiment(experiment, None, facts)
+    check_experiment(experiment, facts)
     names, index = events.chrom.labels()
     # A contig without reads gets the index after the last, where nothing is counted.
     contig = match_names(experiment.contigs.names, names, chip[0], facts.source)[index]

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pics_tools.experiment.loading import Experiment
-from pics_tools.experiment.slips import is_one_stranded
+from pics_tools.experiment.slips import has_fatal_slip
 from pics_tools.genome import Library
 from pics_tools.model.candidates import gather
 from pics_tools.model.library.fragment_length import fragment_length
@@ -75,6 +75,10 @@ def learn_spread(experiment: Experiment, facts: Facts) -> None:
     background_share = floor * facts.learned.genome_size / max(experiment.chip.size, 1)
     if facts.reads.assay == "tn5" and background_share < _LITTLE_BACKGROUND:
         facts.learned.unevenness = min(facts.learned.unevenness, _MOST_UNEVEN_INPUT)
+
+
+def _step(profile: Profile) -> int:
+    return max(profile.width // 100, 1)
 
 
 def _record_model(learned: LearnedFacts, model: SiteModel, step: int) -> None:
@@ -148,7 +152,7 @@ def _learn_library(
     cause = f"{label} has too few strong sites to learn a strand profile from"
     if fault:
         cause = f"the strongest piles of {label} look like artefacts, not binding sites: {fault}"
-    if not is_one_stranded(search.chip):
+    if not has_fatal_slip(learned.header):
         learned.header.warn(
             f"{cause}; using the paper's t distribution, with {'a' if fragment else 'its'} "
             f"fragment length of {start} bp"
@@ -177,12 +181,15 @@ def _learn_replicates(
     seeds = search.at(int(max(lengths))).regions
     seeds.replicates = [gather(chip, seeds.origin, seeds.span) for chip in experiment.chips]
     rates = np.array([replicate.learned.background_rate for replicate in replicates], float)
-    joint = join(alone, rates, seeds, search.threads)
+    joint = join(alone, rates, seeds, facts.reads.assay != "tn5", search.threads)
     shares = [library.site_share for library in joint.model.libraries]
     for i, (replicate, library) in enumerate(zip(replicates, joint.model.libraries, strict=True)):
         replicate.set(
             site_share=_rounded(shares[i]), background_share=_rounded(library.background_share)
         )
+        if library.profile is not alone[i].profile:
+            own_model = replace(alone[i], libraries=(library,))
+            _record_model(replicate.learned, own_model, _step(library.profile))
         if np.isfinite(joint.shifts[i]):
             replicate.set(shift=round(joint.shifts[i], 1), agreement=round(joint.agreements[i], 3))
     if facts.reads.assay == "tn5":
@@ -192,7 +199,7 @@ def _learn_replicates(
     facts.learned.set(
         fragment_length=round(float(np.dot(shares, lengths))), profile_events=int(sites)
     )
-    _record_model(facts.learned, joint.model, max(joint.model.profile.width // 100, 1))
+    _record_model(facts.learned, joint.model, _step(joint.model.profile))
 
 
 def learn_profiles(

@@ -10,19 +10,21 @@ from pics_tools.experiment.loading import Experiment
 from pics_tools.genome import Library
 from pics_tools.model.library.comparison import copied_share, reads_by_contig, share_in_own_peaks
 from pics_tools.tables.facts import Facts
+from pics_tools.tables.header import Header
 from pics_tools.tables.replicates import each_replicate
 
 # With fewer reads than this, any of the signs below can be chance.
 _ENOUGH = 100
 _COPIED = 0.9
 _ONE_STRAND = 0.98
-_GENOME_FACTOR = 3
+_GENOME_FACTOR, _ABSURD_FACTOR = 3, 100
+_FATAL = ("hold the same reads, so nothing", "probably exchanged", "on one strand only")
 _MANY_READS = 0.01  # of the ChIP's, on one contig
 _LACKING = 0.05  # of the control reads that a contig should have
 _EXCHANGED_FACTOR, _EXCHANGED_SHARE = 5, 0.02
 
 
-def is_one_stranded(library: Library) -> bool:
+def _is_one_stranded(library: Library) -> bool:
     larger = max(len(library.forward), len(library.reverse))
     return library.size >= _ENOUGH and larger > _ONE_STRAND * library.size
 
@@ -68,14 +70,13 @@ def _check_control(experiment: Experiment, control: Library, scale: float, facts
         )
 
 
-def check_experiment(experiment: Experiment, genome: float | None, facts: Facts) -> None:
-    """`genome` is the size that the user gave, if any."""
+def check_experiment(experiment: Experiment, facts: Facts) -> None:
     if facts.is_paper() and facts.reads.assay == "tn5":
         facts.warn("--preset paper has no model of Tn5's cuts; leave it out for --assay tn5 to act")
     labels = [f"replicate {replicate.name}" for replicate in each_replicate(facts)]
     chips = list(zip(labels or ["the ChIP sample"], experiment.chips, strict=True))
     for label, library in [*chips, *(("the control", reads) for reads in experiment.controls)]:
-        if is_one_stranded(library):
+        if _is_one_stranded(library):
             strand = "forward" if len(library.forward) > len(library.reverse) else "reverse"
             facts.warn(
                 f"{label} has reads on one strand only, the {strand} one, but a site is found "
@@ -86,12 +87,24 @@ def check_experiment(experiment: Experiment, genome: float | None, facts: Facts)
             facts.warn(
                 f"{label} and {other_label} hold the same reads, so their agreement says nothing"
             )
-    covered = experiment.genome_size
-    fits = not genome or 1 / _GENOME_FACTOR < genome / covered < _GENOME_FACTOR
-    if not fits and experiment.chip.size >= 10 * _ENOUGH:
-        facts.warn(
-            f"--genome-size is {genome:,.0f} bp, but the reads cover about {covered:,.0f} bp; "
-            "give it in bp or as in 2.7G, or leave it out"
-        )
     if experiment.control is not None:
         _check_control(experiment, experiment.control, facts.control_scale(), facts)
+
+
+def has_fatal_slip(header: Header) -> bool:
+    """Whether a warning already explains why no sites will be found."""
+    return any(words in text for text in header.warnings() for words in _FATAL)
+
+
+def genome_in_force(given: float | None, covered: float, facts: Facts) -> float:
+    """The user's genome size, unless the reads could not fit into it."""
+    if not given or facts.chip.size < 10 * _ENOUGH:
+        return given or covered
+    absurd = given * _ABSURD_FACTOR < covered
+    text = (
+        f"--genome-size is {given:,.10g} bp, but the reads cover about {covered:,.0f} bp"
+        f"{', which is used instead' if absurd else ''}; give it in bp or as in 2.7G, or leave it out"
+    )
+    if not 1 / _GENOME_FACTOR < given / covered < _GENOME_FACTOR and text not in facts.warnings():
+        facts.warn(text)
+    return covered if absurd else given

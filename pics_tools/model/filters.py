@@ -17,7 +17,7 @@ def learned_bounds(prior: Prior, noise: float) -> dict[str, float]:
     """
     xi, sigma = prior.xi, prior.sigma
     return {
-        "max_se": float(np.linalg.norm([max(1.1 * sigma, 10), xi / 2, 2 * noise])),
+        "max_se": float(np.linalg.norm([max(1.1 * sigma, 10), 0.75 * xi, 2 * noise])),
         "min_delta": xi - 2.75 * sigma,
         "max_delta": xi + 2.75 * sigma,
         "max_sigma": 3.3 * sigma,

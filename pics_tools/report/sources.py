@@ -57,7 +57,8 @@ def sample_name(path: str, otherwise: str = "sample") -> str:
 
 def experiment_name(paths: list[str], otherwise: str) -> str:
     """Name replicates by the start that their names share, less its separator or number."""
-    shared = os.path.commonprefix([sample_name(path, otherwise) for path in paths])
+    names = [sample_name(path, otherwise) for path in paths]
+    shared = os.path.commonprefix(names)  # noqa: RUF071 (these are no paths)
     return _NUMBERING.sub("", shared) or otherwise
 
 

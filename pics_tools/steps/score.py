@@ -7,6 +7,7 @@ import numpy as np
 from pics_tools.errors import UsageError
 from pics_tools.experiment.design import check_min_replicates
 from pics_tools.experiment.evidence import Scaling, put_evidence, put_paper_test
+from pics_tools.experiment.slips import genome_in_force
 from pics_tools.model.significance.enrichment import enrichment
 from pics_tools.settings import ScoreSettings
 from pics_tools.tables.events import Events
@@ -26,7 +27,7 @@ def _min_replicates(events: Events, given: int | None) -> int:
 def score(events: Events, settings: ScoreSettings) -> Events:
     facts = events.facts
     paper, least = facts.is_paper(settings.preset), _min_replicates(events, settings.min_replicates)
-    genome = settings.genome_size or max(facts.learned.genome_size, 1)
+    genome = genome_in_force(settings.genome_size, max(facts.learned.genome_size, 1), facts)
     given = settings.scale_factor or facts.segment.scale_factor
     chip, control, factor = np.stack([events.chip_f, events.chip_r]), None, None
     if facts.control.size:

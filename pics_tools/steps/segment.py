@@ -10,7 +10,7 @@ from pics_tools.errors import UsageError
 from pics_tools.experiment.design import Design
 from pics_tools.experiment.loading import Experiment, load_experiment
 from pics_tools.experiment.scales import learn_background, learn_profiles, learn_spread
-from pics_tools.experiment.slips import check_experiment
+from pics_tools.experiment.slips import check_experiment, genome_in_force
 from pics_tools.formats.column import Column
 from pics_tools.genome import Ints, Library, contig_of, position_of
 from pics_tools.model.candidates import gather, with_flanks
@@ -113,10 +113,11 @@ def segment(
     experiment = load_experiment(Design.of(chip, control, settings), reads, facts, threads)
     if each_replicate(facts):
         replicates_in(facts).min_replicates = settings.min_replicates or 2
-    genome = facts.learned.genome_size = settings.genome_size or experiment.genome_size
+    genome = genome_in_force(settings.genome_size, experiment.genome_size, facts)
+    facts.learned.genome_size = genome
     if not paper:
         learn_background(experiment, genome, facts)
-    check_experiment(experiment, settings.genome_size, facts)
+    check_experiment(experiment, facts)
     half, reach = int(PAPER["window"]) // 2, 0
     if paper:
         facts.learned.fragment_length = settings.fragment_length

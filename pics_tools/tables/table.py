@@ -23,7 +23,7 @@ Value = TypeVar("Value")
 
 # Whichever step adds these, they stand after the columns of 0.1, which scripts may take by number.
 _LATER_COLUMNS = re.compile(
-    r"peak_reads|shared|unreplicated|local_fdr|rep\d+_\w+|\w+_library|reads_(se_)?mu|motif(_\w+)?"
+    r"peak_reads|shared|unreplicated|local_fdr|pile_sites|rep\d+_\w+|\w+_library|reads_(se_)?mu|motif(_\w+)?"
 )
 
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pics_tools.genome import Floats
+from pics_tools.genome import Floats, Ints
 from pics_tools.model.candidates import Candidates
 from pics_tools.model.counting import count_all
 from pics_tools.model.gaps import Gaps
 from pics_tools.model.library.scale import weighted_median
 from pics_tools.model.profile.error_bars import ErrorModel
-from pics_tools.model.profile.learning import isolated_events
-from pics_tools.model.profile.placing import dispersion_of, place_sites
+from pics_tools.model.profile.learning import isolated_events, library_at
+from pics_tools.model.profile.placing import Placements, dispersion_of, place_sites
 from pics_tools.model.profile.read_ends import ReadEnds
 from pics_tools.model.profile.seeds import FEWEST_SEEDS
 from pics_tools.model.profile.site_model import SiteModel
@@ -25,6 +25,7 @@ _Z_95 = 1.96
 _NOISES = np.concatenate([[0], np.geomspace(0.5, 200, 80)])
 # A library needs this many reads at a site, beyond the background's noise, to have an opinion.
 _LEAST_READS = 5
+_READS_TO_REFINE = 500
 # Even a failed library keeps a weight, so that its reads do not have an intensity of zero.
 _LEAST_SITE_SHARE = 1e-3
 
@@ -47,11 +48,14 @@ def _site_shares(seeds: Candidates, background: Floats) -> Floats:
 
 
 def _positions(
-    seeds: Candidates, model: SiteModel, alone: Sequence[SiteModel], threads: int
+    seeds: Candidates,
+    joint: Placements,
+    chosen: Ints,
+    model: SiteModel,
+    alone: Sequence[SiteModel],
+    threads: int,
 ) -> Floats:
     """Place each isolated site by each library alone: mu and variance, NaN for too few reads."""
-    joint = place_sites(seeds, ReadEnds.of(seeds.libraries, len(seeds)), Gaps(), model, threads)
-    chosen = isolated_events(joint, model.profile.width)
     start, wanted = seeds.start.copy(), np.zeros(len(seeds), bool)
     start[joint.region[chosen]], wanted[joint.region[chosen]] = joint.mu[chosen], True
     found = np.full((2, len(alone), len(seeds)), np.nan)
@@ -70,6 +74,17 @@ def _positions(
     return found[..., np.isfinite(found[0]).sum(axis=0) > 1]
 
 
+def _refined(model: SiteModel, seeds: Candidates, joint: Placements, chosen: Ints) -> SiteModel:
+    libraries = []
+    for library, reads in zip(model.libraries, seeds.libraries, strict=True):
+        own = joint._replace(size=joint.size * library.site_share)
+        if own.size[chosen].sum() >= _READS_TO_REFINE:
+            found = library_at(ReadEnds.of([reads], len(seeds)), own, chosen, library.profile)[0]
+            library = replace(library, profile=found.profile, pair_ends=found.pair_ends)
+        libraries.append(library)
+    return replace(model, libraries=tuple(libraries))
+
+
 def _from_the_others(mu: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """Each position's distance from the others' weighted mean, and that in standard errors."""
     weight = np.nan_to_num(1 / variance)
@@ -79,8 +94,13 @@ def _from_the_others(mu: Floats, variance: Floats) -> tuple[Floats, Floats]:
     return distance, distance / np.sqrt(variance + 1 / others)
 
 
-def join(alone: Sequence[SiteModel], rates: Floats, seeds: Candidates, threads: int) -> Joint:
-    """`rates` are the libraries' backgrounds, and `seeds` the strongest regions of their pool."""
+def join(
+    alone: Sequence[SiteModel], rates: Floats, seeds: Candidates, refine: bool, threads: int
+) -> Joint:
+    """`rates` are the libraries' backgrounds, and `seeds` the strongest regions of their pool.
+
+    With `refine` each profile is learned again at the joint positions, which are sharper.
+    """
     background = rates / rates.sum()
     shares = _site_shares(seeds, background)
     parts = zip(alone, shares.tolist(), background.tolist(), strict=True)
@@ -92,7 +112,11 @@ def join(alone: Sequence[SiteModel], rates: Floats, seeds: Candidates, threads: 
     shifts, agreements = np.full((2, len(alone)), np.nan)
     if len(seeds) < FEWEST_SEEDS:
         return Joint(model, shifts, agreements)
-    mu, variance = _positions(seeds, model, alone, threads)
+    joint = place_sites(seeds, ReadEnds.of(seeds.libraries, len(seeds)), Gaps(), model, threads)
+    chosen = isolated_events(joint, model.profile.width)
+    if refine and len(chosen) >= FEWEST_SEEDS:
+        model = _refined(model, seeds, joint, chosen)
+    mu, variance = _positions(seeds, joint, chosen, model, alone, threads)
     judged = np.isfinite(mu).sum(axis=1) >= FEWEST_SEEDS
     if not judged.any():
         return Joint(model, shifts, agreements)

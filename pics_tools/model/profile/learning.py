@@ -13,14 +13,16 @@ from pics_tools.model.gaps import Gaps
 from pics_tools.model.library.fragment_length import smoothed
 from pics_tools.model.profile.error_bars import ErrorModel, learned_roughness
 from pics_tools.model.profile.placing import Placements, dispersion_of, place_sites
-from pics_tools.model.profile.read_ends import ReadEnds
+from pics_tools.model.profile.read_ends import MOST_READS, ReadEnds
 from pics_tools.model.profile.seeds import FEWEST_SEEDS, profile_reach
 from pics_tools.model.profile.site_model import LibraryModel, SiteModel
 from pics_tools.model.profile.strand_profile import MAX_REACH, Profile
 
 # The t counts as this many events in the pool.
 _T_EVENTS = 20
-_ROUNDS = 7
+# The first rounds only find the profile's outline, for which some of each seed's reads suffice.
+_SKETCH_ROUNDS, _WHOLE_ROUNDS = 5, 2
+_SKETCH_READS, _LEAST_SKETCH = 40_000, 120
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,16 @@ def _split_penalty(placed: Placements) -> float:
     return 1.5 * float(np.median(placed.split_gain[first]))
 
 
+def library_at(
+    reads: ReadEnds, placed: Placements, chosen: Ints, earlier: Profile
+) -> tuple[LibraryModel, float]:
+    """Pool the reads around the chosen events; also return the bandwidth that smoothed them."""
+    counts, total = _pooled(reads, placed, chosen, earlier.reach)
+    bandwidth = max(1.0, 0.5 * earlier.closest_t()[1] * total**-0.2)
+    profile = _profile(counts, bandwidth, len(chosen))
+    return LibraryModel(profile, profile.for_pairs(_pair_lengths(reads, placed, chosen))), bandwidth
+
+
 def model_of_profile(seeds: Candidates, profile: Profile, threads: int) -> SiteModel:
     """Learn what the search for events needs beside a profile that is already known."""
     sample = ReadEnds.of(seeds.libraries, len(seeds))
@@ -119,22 +131,20 @@ def learn(seeds: Candidates, fragment: int, threads: int) -> Learned | None:
     """Place the seeds and pool their reads, in turn; None if they are too few."""
     if len(seeds) < FEWEST_SEEDS:
         return None
-    sample, reach = ReadEnds.of(seeds.libraries, len(seeds)), profile_reach(fragment)
-    t = Profile.of_t(fragment, max(fragment / 4, 5), reach)
+    most = min(max(_SKETCH_READS // len(seeds), _LEAST_SKETCH), MOST_READS)
+    sketch, whole = (ReadEnds.of(seeds.libraries, len(seeds), n) for n in (most, MOST_READS))
+    t = Profile.of_t(fragment, max(fragment / 4, 5), profile_reach(fragment))
     # A wrong profile would split single sites, so the first round allows one event a region.
     model = SiteModel.of_profile(t, most=1)
     chosen = no_keys()
-    for _ in range(_ROUNDS):
-        fitted = place_sites(seeds, sample, Gaps(), model, threads)
+    for reads in [sketch] * _SKETCH_ROUNDS + [whole] * _WHOLE_ROUNDS:
+        fitted = place_sites(seeds, reads, Gaps(), model, threads)
         isolated = isolated_events(fitted, model.profile.width)
         if len(isolated) < FEWEST_SEEDS:
             break
-        placed, chosen = fitted, isolated
-        counts, reads = _pooled(sample, placed, chosen, reach)
-        bandwidth = max(1.0, 0.5 * model.profile.closest_t()[1] * reads**-0.2)
-        profile = _profile(counts, bandwidth, len(chosen))
-        pair_ends = profile.for_pairs(_pair_lengths(sample, placed, chosen))
-        model = SiteModel((LibraryModel(profile, pair_ends),), _split_penalty(placed), most=4)
+        sample, placed, chosen = reads, fitted, isolated
+        library, bandwidth = library_at(sample, placed, chosen, model.profile)
+        model = SiteModel((library,), _split_penalty(placed), most=4)
     if not len(chosen):
         return None
     dispersion = dispersion_of(seeds, sample, Gaps(), model, placed)

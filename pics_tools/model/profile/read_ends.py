@@ -27,7 +27,7 @@ class ReadEnds:
     kept: Floats  # the share of each region's reads that is here
 
     @classmethod
-    def of(cls, libraries: Sequence[Library], regions: int) -> ReadEnds:
+    def of(cls, libraries: Sequence[Library], regions: int, most: int = MOST_READS) -> ReadEnds:
         # Each stream's library, and its ends by strand
         streams = [
             *((i, {0: reads.forward}) for i, reads in enumerate(libraries)),
@@ -37,7 +37,7 @@ class ReadEnds:
         keyed = [both[min(both)] for _, both in streams]
         groups = [group_bounds(keys, regions) for keys in keyed]
         bounds = np.sum(groups, axis=0)
-        kept = np.minimum(1, MOST_READS / np.maximum(np.diff(bounds), 1))
+        kept = np.minimum(1, most / np.maximum(np.diff(bounds), 1))
         ends = np.full((2, bounds[-1]), NO_END, np.int32)
         library, free = np.empty(bounds[-1], np.uint8), bounds[:-1].copy()
         for (index, both), keys, group in zip(streams, keyed, groups, strict=True):

@@ -12,15 +12,17 @@ _REPEATED = np.array([0, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1 / 2**0.5, 1, 2, 
 _IS_SHARED = _REPEATED > 1 / 2
 # The grid is coarse, so each share stands for those within about a fifth of it.
 _GRID_SHAPE = 25
-_ROUNDS = 200
+_ROUNDS, _CONVERGED = 200, 2e-5
 
 
 def mixture_weights(likelihood: Floats, prior: Floats) -> Floats:
     """EM for the weights of the columns; `prior` counts as that many more rows of each."""
     weights = prior / prior.sum()
     for _ in range(_ROUNDS):
-        weights = weights * ((1 / (likelihood @ weights)) @ likelihood) + prior
-        weights /= weights.sum()
+        counts = weights * ((1 / (likelihood @ weights)) @ likelihood) + prior
+        weights, earlier = counts / counts.sum(), weights
+        if np.abs(weights - earlier).max() < _CONVERGED:
+            break
     return weights
 
 

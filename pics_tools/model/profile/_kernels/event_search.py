@@ -164,7 +164,7 @@ class EventSearch(ReadIntensity):
                 nearest = min(nearest, abs(other.place[j] - self.now.place[k]))
             # An event far from all others has no other place; its FDR says whether it exists.
             if nearest < self.width:
-                self.now.doubt[k] += chance * nearest * nearest
+                self.now.doubt[k] = max(self.now.doubt[k], chance * nearest * nearest)
 
     @cython.cfunc
     @cython.nogil
