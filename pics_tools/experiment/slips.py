@@ -101,9 +101,10 @@ def genome_in_force(given: float | None, covered: float, facts: Facts) -> float:
     if not given or facts.chip.size < 10 * _ENOUGH:
         return given or covered
     absurd = given * _ABSURD_FACTOR < covered
+    instead = ", which is used instead" if absurd else ""
     text = (
         f"--genome-size is {given:,.10g} bp, but the reads cover about {covered:,.0f} bp"
-        f"{', which is used instead' if absurd else ''}; give it in bp or as in 2.7G, or leave it out"
+        f"{instead}; give it in bp or as in 2.7G, or leave it out"
     )
     if not 1 / _GENOME_FACTOR < given / covered < _GENOME_FACTOR and text not in facts.warnings():
         facts.warn(text)

@@ -8,7 +8,9 @@ from synthetic import READ, column, errors, fragments, single_reads, write_bed
 from pics_tools.genome import Library
 from pics_tools.model.candidates import Candidates
 from pics_tools.model.gaps import Gaps
-from pics_tools.model.profile.placing import SiteModel, place_sites, read_ends
+from pics_tools.model.profile.placing import place_sites
+from pics_tools.model.profile.read_ends import ReadEnds
+from pics_tools.model.profile.site_model import SiteModel
 from pics_tools.model.profile.strand_profile import Profile
 
 SIZE = 3_000_000
@@ -32,7 +34,9 @@ def test_position_is_the_posterior_mean_of_a_plain_grid(rng, reads):
     regions = Candidates(
         0 * one, 800 * one, 1200 * one, 2000 * one, one * 0.004, Library(forward, reverse)
     )
-    placed = place_sites(regions, read_ends(regions), Gaps(), SiteModel(profile, profile, most=1))
+    placed = place_sites(
+        regions, ReadEnds.of(regions.libraries, 1), Gaps(), SiteModel.of_profile(profile, most=1)
+    )
 
     grid, size = np.arange(800, 1200), placed.size[0]
     distance = np.r_[grid - forward[:, None], reverse[:, None] - grid]
