@@ -1,16 +1,34 @@
-"""Deal the rows of a text file of reads at random into two files."""
+"""Deal the reads of a file at random into two files."""
 
 from __future__ import annotations
 
 import argparse
 import random
+from collections import defaultdict
 from pathlib import Path
 
 from measure import open_text
 
 
+def _split_alignments(reads: Path, outputs: list[Path], share: float, rng: random.Random) -> None:
+    import pysam
+
+    # Mates stay together.
+    side: dict[str | None, bool] = defaultdict(lambda: rng.random() >= share)
+    with (
+        pysam.AlignmentFile(str(reads)) as source,
+        pysam.AlignmentFile(str(outputs[0]), "wb", template=source) as one,
+        pysam.AlignmentFile(str(outputs[1]), "wb", template=source) as other,
+    ):
+        for record in source:
+            (other if side[record.query_name] else one).write(record)
+
+
 def split(reads: Path, first: Path, second: Path, share: float = 0.5, seed: int = 1) -> None:
     rng = random.Random(seed)
+    if reads.suffix == ".bam":
+        _split_alignments(reads, [first, second], share, rng)
+        return
     with open_text(reads) as rows, open(first, "w") as one, open(second, "w") as other:
         for row in rows:
             (one if rng.random() < share else other).write(row)
@@ -18,7 +36,7 @@ def split(reads: Path, first: Path, second: Path, share: float = 0.5, seed: int 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("reads", type=Path, help="BED or BEDPE, plain or gzipped")
+    parser.add_argument("reads", type=Path, help="BAM, or BED or BEDPE, plain or gzipped")
     parser.add_argument("first", type=Path)
     parser.add_argument("second", type=Path)
     parser.add_argument("--share", type=float, default=0.5, help="of the rows that go to the first")

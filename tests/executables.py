@@ -1,5 +1,6 @@
 """Run the installed tools as a user does."""
 
+import importlib
 import subprocess
 import sys
 from pathlib import Path
@@ -18,6 +19,17 @@ def run(tool, *arguments, stdin=b"", status=0, **options):
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done
+
+
+def events_in(out, *arguments, tool="call"):
+    """Run a tool in this process, which is quicker, and return the table that it wrote."""
+    main = importlib.import_module(f"pics_tools.cli.{tool}").main
+    assert main([*map(str, arguments), "-q", "-o", str(out)]) == 0
+    return out
+
+
+def warnings_in(table):
+    return " ".join(text for key, text in header(table).items() if key.startswith("warning."))
 
 
 def rows(table):

@@ -205,6 +205,11 @@ def test_public_files_raise_no_alarm(public_data):
         assert not read_libraries([[str(path)]])[1][0].warnings, path
 
 
+def test_every_other_single_read_raises_no_alarm(real, read):
+    with gzip.open(*real("ctcf_chr22/chip.bed.gz"), "rt") as lines:
+        assert read("".join(list(lines)[::2]))[1] == ""
+
+
 @pytest.mark.parametrize("sample", ["chip", "control"])
 def test_public_mates_are_noticed_when_sorted(public_data, read, sample):
     with gzip.open(public_data / f"ctcf_chr22/{sample}.bedpe.gz", "rt") as lines:

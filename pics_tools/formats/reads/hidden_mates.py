@@ -16,7 +16,8 @@ from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Ints, no_keys
 _WINDOW = 5 * MAX_FRAGMENT
 _PROBES = 5000  # reads of each strand, whose windows are looked at
 _CEILING = 9.0  # for one window, so that a few stacks of duplicates hide nothing
-_MOST_IMBALANCE = 0.7
+# Mates of which half were filtered out reach this. Every other row of a sorted file lies above it.
+_MOST_IMBALANCE = 0.5
 _FALSE_ALARM = 1e-7
 _LEAST_IMBALANCE = 0.1  # keeps the bound true for windows of two reads, half of which balance
 
