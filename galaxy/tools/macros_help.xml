@@ -50,6 +50,7 @@ Each row is one binding event. **mu** is the site, and **mu ± 1.96 se_mu** its 
 - **control_1kb**: control reads within 500 bp
 - **mappable, mappable_1kb, mappable_10kb**: with a track, the mappable share of the windows in which reads are counted
 - **flank_rate, control_rate**: ChIP reads a kb beside the region, and control reads a kb around it
+- **peak_reads**: the ChIP reads that overlap the neighbourhood, for FRiP
 ]]></token>
 
     <token name="@HELP_SCORE_COLUMNS@"><![CDATA[
@@ -57,11 +58,14 @@ Each row is one binding event. **mu** is the site, and **mu ± 1.96 se_mu** its 
 - **enrichment**: the paper's score: the smaller strand's count, or with a control its ratio to the control's
 - **neg_log10_p**: -log10 p of the event's own reads against those expected
 - **score**: what events are ranked by, larger being better: neg_log10_p, or enrichment under the paper's model
+- **shared**: with a control, the chance that the peak is over half as high in it
+- **unreplicated**: with replicates, the chance that too few are bound; the columns that start with rep1, rep2 and so on give each library's reads and its chance of being bound
+- **local_fdr**: the chance that this event is background, shared or unreplicated
 ]]></token>
 
     <token name="@HELP_FDR_COLUMNS@"><![CDATA[
 - **swap_fdr**: the paper's false discovery rate, from the analysis with ChIP and control exchanged; NaN without it
-- **fdr**: what the limit applies to: genome-wide Benjamini-Hochberg, or swap_fdr under the paper's model
+- **fdr**: what the limit applies to: the estimated false share of the events that score as high, or swap_fdr under the paper's model
 - **neg_log10_q**: -log10 fdr; absent under the paper's model
 ]]></token>
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pics_tools.experiment.loading import Experiment
-from pics_tools.experiment.slips import has_fatal_slip
+from pics_tools.experiment.slips import first_few, has_fatal_slip
 from pics_tools.genome import Library
 from pics_tools.model.candidates import gather
 from pics_tools.model.library.fragment_length import fragment_length
@@ -116,7 +116,12 @@ def _learn_tn5(
 
 
 def _learn_library(
-    search: SeedSearch, given: int | None, learned: LearnedFacts, label: str, assay: str | None
+    search: SeedSearch,
+    given: int | None,
+    learned: LearnedFacts,
+    label: str,
+    assay: str | None,
+    contigs: list[str],
 ) -> SiteModel:
     if assay == "tn5":
         return _learn_tn5(search, given, learned, label)
@@ -128,6 +133,12 @@ def _learn_library(
         )
     fragment = given or fragment_length(search.chip)
     seeds = search.starting_from(fragment or int(PAPER["xi"]))
+    if seeds.left_out:
+        learned.header.warn(
+            f"the strong sites of {label} on {first_few([contigs[i] for i in seeds.left_out])} "
+            "have another fragment length than the rest, so nothing was learned from them, and "
+            "their events are unreliable; if they are a spike-in, leave them out with --exclude"
+        )
     fault = seeds.fault(may_be_trimmed=assay != "chip" or given is not None)
     found = None if fault else learn(seeds.regions, seeds.fragment, search.threads)
     if found is not None:
@@ -176,7 +187,11 @@ def _learn_replicates(
             ample_reads=AMPLE_READS // len(replicates),
         )
         label = f"replicate {replicate.name}"
-        alone.append(_learn_library(own, given, replicate.learned, label, facts.reads.assay))
+        alone.append(
+            _learn_library(
+                own, given, replicate.learned, label, facts.reads.assay, experiment.contigs.names
+            )
+        )
     lengths = [replicate.learned.fragment_length or PAPER["xi"] for replicate in replicates]
     seeds = search.at(int(max(lengths))).regions
     seeds.replicates = [gather(chip, seeds.origin, seeds.span) for chip in experiment.chips]
@@ -212,7 +227,14 @@ def learn_profiles(
     if len(experiment.chips) > 1:
         _learn_replicates(experiment, search, fragment, facts)
     else:
-        _learn_library(search, fragment, facts.learned, "the ChIP sample", facts.reads.assay)
+        _learn_library(
+            search,
+            fragment,
+            facts.learned,
+            "the ChIP sample",
+            facts.reads.assay,
+            experiment.contigs.names,
+        )
     if (profile := facts.learned.strand_profile()) is not None:
         return profile.width, profile.reach
     return max(int(facts.learned.xi), _SHORTEST), 3 * int(facts.learned.xi)

@@ -24,6 +24,10 @@ _LACKING = 0.05  # of the control reads that a contig should have
 _EXCHANGED_FACTOR, _EXCHANGED_SHARE = 5, 0.02
 
 
+def first_few(names: list[str]) -> str:
+    return ", ".join(names[:3]) + " and more" * (len(names) > 3)
+
+
 def _is_one_stranded(library: Library) -> bool:
     larger = max(len(library.forward), len(library.reverse))
     return library.size >= _ENOUGH and larger > _ONE_STRAND * library.size
@@ -52,10 +56,9 @@ def _check_control(experiment: Experiment, control: Library, scale: float, facts
     due = ours * control.size / chip.size
     lacking = (ours >= _MANY_READS * chip.size) & (due >= 1 / _LACKING) & (theirs < _LACKING * due)
     if lacking.any():
-        listed = ", ".join(names[i] for i in np.flatnonzero(lacking)[:3].tolist())
+        listed = first_few([names[i] for i in np.flatnonzero(lacking).tolist()])
         facts.warn(
-            f"the control has no or hardly any reads on {listed}"
-            f"{' and more' if lacking.sum() > 3 else ''}, where "
+            f"the control has no or hardly any reads on {listed}, where "
             f"{ours[lacking].sum() / chip.size:.0%} "
             "of the ChIP reads lie; events there are judged without it"
         )

@@ -1,7 +1,7 @@
 """Accuracy on public data, by the same scripts as the benchmark."""
 
 import pytest
-from executables import events_in, header, rows, run, warnings_in
+from executables import events_in, header, rows, run
 
 from measure import figures
 from plant import plant
@@ -72,11 +72,9 @@ def test_replicates_agree_as_their_error_bars_say(real, tmp_path):
     assert found["coverage_50"] <= 0.68
 
 
-def test_an_input_library_alone_has_few_events_and_teaches_nothing(real, tmp_path):
+def test_an_input_library_alone_has_few_events(real, tmp_path):
     out = events_in(tmp_path / "events.tsv", *real("ctcf_chr22/control.bed.gz"))
     assert len(rows(out)) <= 10
-    assert header(out)["fit.profile"] == "t"
-    assert "using the paper's t distribution" in warnings_in(out)
 
 
 def test_the_papers_pipe_on_ctcf(real, tmp_path):

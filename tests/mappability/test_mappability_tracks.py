@@ -197,7 +197,7 @@ def test_a_missing_closing_line_warns(tmp_path, caplog, body, closing):
         ("# nothing\n", "holds no intervals"),
         ("##kind=events\na\t1\t2\n", "table of events"),
         ("##kind=mappability\n##format_version=2\n", "upgrade pics-tools"),
-        ("##kind=mappability\n##read_length=long\n", "not a whole number"),
+        ("##kind=mappability\n##read_length=long\n", "not a valid number"),
         (">a\nACGT\n", "is a FASTA file"),
         (SCORES.decode(), "is a bedGraph"),
         ("a\t1\t40\tk24\t1\t+\n", "Umap"),

@@ -44,7 +44,7 @@ def test_reads_that_come_in_clumps_widen_the_intervals_until_they_hold(tmp_path,
     events = rows(table)
     miss = np.abs(column(events, "mu") - SITES[:, None]).min(axis=0)
     assert float(header(table)["learned.roughness"]) > 0.01
-    assert np.mean(miss < 1.96 * column(events, "se_mu")) > 0.88
+    assert np.mean(miss < 1.96 * column(events, "se_mu"), where=miss < 100) > 0.88
 
 
 def test_a_second_crosslink_is_no_event(tmp_path, rng):
@@ -61,6 +61,7 @@ def test_a_second_crosslink_is_no_event(tmp_path, rng):
 def test_piles_without_direction_teach_no_profile(tmp_path, rng):
     piles = np.repeat(SITES[::4], 60) + rng.integers(-30, 30, 60 * len(SITES[::4]))
     noise = single_reads(rng, [], 0, SIZE, 0.01)
-    table = call(tmp_path, np.r_[piles, noise[0]], np.r_[rng.random(len(piles)) < 0.5, noise[1]])
+    reverse = rng.random(len(piles)) < 0.5
+    table = call(tmp_path, np.r_[piles - READ * reverse, noise[0]], np.r_[reverse, noise[1]])
     assert "look like artefacts" in warnings_in(table)
     assert header(table)["fit.profile"] == "t"

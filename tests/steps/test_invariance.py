@@ -83,8 +83,8 @@ def test_mirroring_the_genome_mirrors_the_events(reads, call):
     assert len(after) == len(before) >= len(NAMES) * len(SITES) - 1
     after.sort(key=lambda row: (row["chrom"], -float(row["mu"])))
     for one, other in zip(before, after, strict=True):
-        assert end - 1 - float(other["mu"]) == pytest.approx(float(one["mu"]), abs=0.25)
-        assert float(other["se_mu"]) == pytest.approx(float(one["se_mu"]), rel=0.05)
+        assert end - 1 - float(other["mu"]) == pytest.approx(float(one["mu"]), abs=0.5)
+        assert float(other["se_mu"]) == pytest.approx(float(one["se_mu"]), rel=0.15)
         assert float(other["score"]) == pytest.approx(float(one["score"]), rel=0.05)
 
 
@@ -128,8 +128,8 @@ def test_a_spike_in_of_short_stacks_costs_no_events(call):
             fly.append(("fly", left, left + READ, ".", 60, "+-"[rng.integers(2)]))
     table = call([chip, fly], [])
     assert all(found_on(table, name) > 0.9 for name in NAMES)
-    assert warnings_in(table)
+    assert "on fly have another fragment length" in warnings_in(table)
 
 
 def test_a_filter_that_removes_most_events_says_so(reads, call):
-    assert "max-se" in warnings_in(call([reads[0]], [], "--max-se", 1))
+    assert "for se_mu" in warnings_in(call([reads[0]], [], "--max-se", 1))

@@ -96,7 +96,11 @@ def test_swap_fdr_is_the_monotone_ratio_of_counts(scored, called, tmp_path):
 def test_counting_again_from_the_same_files_changes_nothing(fitted):
     passed = through(fitted, "filter")
     again = run("pics-score", "--chip", CHIP, "-c", CONTROL, stdin=passed).stdout
-    assert rows(again) == rows(through(passed, "score"))
+    # The fit knows only one region at a time, so two regions' events may count the same read.
+    unshared = {"peak_reads": ""}
+    assert [row | unshared for row in rows(again)] == [
+        row | unshared for row in rows(through(passed, "score"))
+    ]
 
 
 def test_counting_again_from_other_files_changes_the_scores(called):

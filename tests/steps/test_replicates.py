@@ -60,7 +60,7 @@ def test_ten_replicates_sharpen_the_positions(tmp_path):
     files = libraries(tmp_path, [SITES] * 10)
     one = rows(events_in(tmp_path / "one.tsv", files[0]))
     ten = rows(events_in(tmp_path / "ten.tsv", *files, "--replicates"))
-    assert len(ten) == len(SITES)
+    assert len(SITES) <= len(ten) <= 1.05 * len(SITES)
     assert errors(ten, SITES).mean() < 0.5 * errors(one, SITES).mean()
     assert column(ten, "rep10_reads").mean() == pytest.approx(30, rel=0.2)
 

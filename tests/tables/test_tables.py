@@ -130,7 +130,7 @@ def spoil(table, column, value):
         ("fdr", lambda r, e: e, "run pics-score first"),
         ("fit", lambda r, e: r.replace(b"format_version=1", b"format_version=2"), "upgrade"),
         ("fit", lambda r, e: b"chr1\t1\t2\n", "bedtools needs -header"),
-        ("score", lambda r, e: e[e.index(b"#chrom") :], "lost its header line ##chip.reads"),
+        ("score", lambda r, e: e[e.index(b"#chrom") :], "lost its header line ##learned"),
         ("score", lambda r, e: e + e, "two tables"),
         ("score", lambda r, e: e[: e.rindex(b"\tchip\t")], "cut short"),
         ("score", lambda r, e: spoil(e, "delta", "1,5"), "delta is '1,5', not a number"),

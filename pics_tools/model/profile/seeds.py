@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pics_tools.genome import POSITION_BITS, Floats, Ints, Library, position_of
+from pics_tools.genome import POSITION_BITS, Floats, Ints, Library, contig_of, position_of
 from pics_tools.model.candidates import Candidates, gather, group_bounds, with_flanks
 from pics_tools.model.counting import count_all, strands
 from pics_tools.model.library import background
 from pics_tools.model.library.candidate_regions import WindowRule, find_regions
+from pics_tools.model.library.scale import weighted_median
 from pics_tools.model.poisson import neg_log10_tail
 from pics_tools.model.profile.crosslinks import EXO_WIDTH
 from pics_tools.model.profile.strand_profile import MAX_REACH
@@ -29,6 +30,8 @@ _RESTARTS = 4
 _LEAST_ORIENTED = 2 / 3
 # Trimming leaves little background, so the sites of ChIP-exo hold more of the reads than this.
 _LEAST_EXO_SHARE = 0.02
+# Contigs are another library's if this share of their seeds, so many at least, lie to one side.
+_FOREIGN_SHARE, _FOREIGN_SEEDS = 0.9, 20
 
 
 def profile_reach(fragment: int) -> int:
@@ -40,6 +43,7 @@ class Seeds:
     regions: Candidates
     fragment: int  # the length that they were sought with
     share: float  # of the library's reads, were all strong regions as full as their median
+    left_out: tuple[int, ...]  # contigs
 
     def strand_offsets(self) -> Floats:
         """How far each region's median reverse read lies right of its median forward read."""
@@ -53,6 +57,21 @@ class Seeds:
             )
             medians.append(middle / 2)
         return medians[1] - medians[0]
+
+    def foreign_contigs(self, ends: Ints) -> Ints:
+        """Those whose strands lie far closer or further apart than in most of the genome."""
+        offsets = self.strand_offsets()
+        contigs, index, seeds = np.unique(
+            contig_of(self.regions.origin), return_inverse=True, return_counts=True
+        )
+        if len(contigs) < 2:
+            return contigs[:0]
+        usual = weighted_median(offsets, (ends[contigs] / seeds)[index])
+        foreign = np.zeros(len(contigs), bool)
+        for unlike in (offsets < usual / _FORGIVEN, offsets > usual * _FORGIVEN):
+            odd = np.bincount(index, unlike) >= np.maximum(_FOREIGN_SHARE * seeds, FEWEST_SEEDS)
+            foreign |= odd & (seeds[odd].sum() >= _FOREIGN_SEEDS)
+        return contigs[foreign & (usual >= EXO_WIDTH)]
 
     def fault(self, may_be_trimmed: bool) -> str | None:
         """Say why these are piles of artefacts rather than sites, if they are."""
@@ -79,11 +98,13 @@ class SeedSearch:
     threads: int
     scale: float = 1.0  # ChIP reads for each control read where nothing binds
     ample_reads: int = AMPLE_READS
+    left_out: tuple[int, ...] = ()  # contigs
 
     def at(self, fragment: int) -> Seeds:
         chip, half, overall = self.chip, max(fragment, 20), self.chip.size / self.genome
         rule = WindowRule(half, chance=_SEED_CHANCE, longest=12 * half)
         start, end = find_regions(chip, rule, overall, self.ends, self.threads)
+        start, end = np.array([start, end])[:, ~np.isin(contig_of(start), self.left_out)]
         reads = count_all(chip, start, end)
         # Only the fullest regions can be among the strongest, and flanks are slow to count.
         fullest = np.sort(np.lexsort([position_of(start), -reads])[: 10 * MOST_SEEDS])
@@ -105,11 +126,13 @@ class SeedSearch:
         origin, span = with_flanks(start, end, profile_reach(fragment), contig_end[best])
         reads_there = gather(chip, origin, span)
         regions = Candidates(origin, start - origin, end - origin, span, rate[best], reads_there)
-        return Seeds(regions, fragment, share)
+        return Seeds(regions, fragment, share, self.left_out)
 
     def starting_from(self, fragment: int) -> Seeds:
         """Seek again for as long as the seeds themselves contradict the fragment length."""
         seeds = self.at(fragment)
+        if not self.left_out and (foreign := seeds.foreign_contigs(self.ends).tolist()):
+            return replace(self, left_out=tuple(foreign)).starting_from(fragment)
         for _ in range(_RESTARTS):
             if len(seeds.regions) < FEWEST_SEEDS:
                 break

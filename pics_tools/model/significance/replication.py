@@ -18,7 +18,7 @@ from pics_tools.model.significance.expected_counts import Background
 _SHAPES = (2.0, 5.0, 12.0, 30.0, 80.0)
 # A few sites differ by far more; they get an exponential distribution.
 _WILD = 0.02
-_ROUNDS = 40
+_ROUNDS, _SHARE_ROUNDS, _PASSES = 40, 4, 2
 _MOST_PEAKS = 5000
 # A library enriched less than this, relative to the pool, is not weak but failed.
 _LEAST_ENRICHMENT = 0.1
@@ -53,8 +53,26 @@ class _Evidence:
         return np.exp(logs - total), np.exp(present - either), float(total.sum())
 
 
-def _evidence(counts: Floats, background: Background, shares: Floats, shape: float) -> _Evidence:
+def _strength(excess: Floats, shares: Floats, bound: Floats) -> Floats:
+    """The reads that each event would have if every library were bound."""
+    return np.maximum((bound * excess).sum(axis=0), 1) / np.maximum(shares @ bound, shares.min())
+
+
+def _shares(excess: Floats, depths: Floats, bound: Floats) -> Floats:
+    """Each library's part of the reads at sites, judged where it is bound."""
+    shares = depths
+    for _ in range(_SHARE_ROUNDS):
+        seen = (bound * excess / _strength(excess, shares, bound)).sum(axis=1)
+        shares = (seen + depths) / (bound.sum(axis=1) + 1)
+        shares = np.maximum(shares / shares.sum(), _LEAST_ENRICHMENT * depths)
+    return shares
+
+
+def _evidence(
+    counts: Floats, background: Background, shares: Floats, shape: float, earlier: Floats
+) -> _Evidence:
     excess = np.maximum((counts - background.mean).sum(axis=0), 1)
+    strength = _strength(counts - background.mean, shares, earlier)
     unbound = gamma_poisson_log(counts, background.mean, background.shape)
 
     def bound(mean: Floats) -> Floats:
@@ -66,7 +84,9 @@ def _evidence(counts: Floats, background: Background, shares: Floats, shape: flo
         usual, wild = gamma_poisson_log(counts, total, total**2 / variance)
         return np.logaddexp(usual + np.log1p(-_WILD), wild + np.log(_WILD)) - unbound
 
-    return _Evidence(bound(shares[:, None] * excess), bound(np.broadcast_to(excess, counts.shape)))
+    return _Evidence(
+        bound(shares[:, None] * strength), bound(np.broadcast_to(excess, counts.shape))
+    )
 
 
 def _learned(evidence: _Evidence) -> tuple[float, Floats, Floats]:
@@ -99,20 +119,25 @@ def replication(
     some = some[np.argsort(counts.sum(axis=0)[some], kind="stable")][
         :: len(some) // _MOST_PEAKS + 1
     ]
-    excess = (counts - background.mean)[:, some]
-    shares = (excess / np.maximum(excess.sum(axis=0), 1)).sum(axis=1) + depths
-    shares = np.maximum(shares / shares.sum(), _LEAST_ENRICHMENT * depths)
     known = Background(background.mean[:, some], background.shape[:, some])
-    fits = {shape: _learned(_evidence(counts[:, some], known, shares, shape)) for shape in _SHAPES}
-    shape = max(fits, key=lambda shape: fits[shape][0])
-    _, kinds, dropout = fits[shape]
-    kind, present, _ = _evidence(counts, background, shares, shape).posterior(kinds, dropout)
-    bound = kind[0] * present + kind[1:]
+    # The first pass takes every library for bound, which makes those with few peaks seem weak.
+    bound = np.ones(counts.shape)
+    for _ in range(_PASSES):
+        shares = _shares(counts[:, some] - known.mean, depths, bound[:, some])
+        fits = {
+            shape: _learned(_evidence(counts[:, some], known, shares, shape, bound[:, some]))
+            for shape in _SHAPES
+        }
+        shape = max(fits, key=lambda shape: fits[shape][0])
+        _, kinds, dropout = fits[shape]
+        evidence = _evidence(counts, background, shares, shape, bound)
+        kind, present, _ = evidence.posterior(kinds, dropout)
+        bound = kind[0] * present + kind[1:]
 
     # Where a weak library had too few reads to tell, the posterior is the prior, which is then
     # not held against the event. A prior above a half, though, is evidence of its own.
-    prior = min(float(_fewer_than(least, kinds[:, None], 1 - dropout[:, None])[0]), 0.5)
-    prior *= 1 - np.sort(shares)[-least] / shares.max()
+    prior = float(_fewer_than(least, kinds[:, None], 1 - dropout[:, None])[0])
+    prior = min(prior, 1 - prior) * (1 - np.sort(shares)[-least] / shares.max())
     unreplicated = np.clip((_fewer_than(least, kind, present) - prior) / (1 - prior), 0, 1)
 
     strong = (background.score(counts) > _STRONG_SCORE) & peaks
