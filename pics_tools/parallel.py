@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import TypeVar
 
@@ -23,6 +24,17 @@ def in_parallel(
         return
     with ThreadPoolExecutor(threads) as pool:
         yield from pool.map(work, items)
+
+
+@contextmanager
+def meanwhile(work: Callable[[], Result], threads: int) -> Iterator[Future[Result]]:
+    """Do some work beside the block, or before it if there is only one thread."""
+    with ThreadPoolExecutor(1) as pool:
+        job = pool.submit(work)
+        if threads == 1:
+            job.result()
+        yield job
+        job.result()
 
 
 def batches(costs: Ints, limit: int) -> list[slice]:

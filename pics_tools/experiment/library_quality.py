@@ -33,7 +33,7 @@ def _length_counts(lengths: np.ndarray) -> Ints:
     return counts
 
 
-def measure_quality(library: Library, contigs: Contigs) -> dict[str, object]:
+def measure_quality(library: Library, contigs: Contigs, threads: int) -> dict[str, object]:
     """The values for `QualityFacts.set`. Duplicates must not have been capped yet."""
     organelles = [i for i, name in enumerate(contigs.names) if name.lower() in _MITOCHONDRIA]
     places, fact = complexity(library, organelles), QualityFacts
@@ -42,7 +42,7 @@ def measure_quality(library: Library, contigs: Contigs) -> dict[str, object]:
         fact.pbc1: _figure(places.pbc1),
         fact.pbc2: _figure(places.pbc2),
     }
-    if found := cross_correlation(library, len(contigs.names)):
+    if found := cross_correlation(library, len(contigs.names), threads):
         values |= {
             fact.nsc: _figure(found.nsc),
             fact.rsc: _figure(found.rsc),

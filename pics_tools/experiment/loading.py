@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import NamedTuple
 
 from pics_tools.experiment.design import Design
@@ -133,13 +134,14 @@ def load_experiment(
     settings = settled(settings, facts)
 
     def prepare(library: Library, contigs: Contigs, is_chip: bool) -> _Prepared:
-        quality = measure_quality(library, contigs) if is_chip else {}
+        quality = measure_quality(library, contigs, threads) if is_chip else {}
         meter = CopyMeter(library, len(contigs.names))
-        duplicates = cap_duplicates(library, str(settings.keep_duplicates))
+        duplicates = cap_duplicates(library, str(settings.keep_duplicates), threads)
         return _Prepared(library, duplicates, meter.copies(library), quality)
 
     # Each library is prepared while the next is read.
     with ThreadPoolExecutor(threads) as workers:
+        workers.submit(import_module, "scipy.special")  # slow, and needed after the reading
         jobs: list[Future[_Prepared]] = []
         for contigs, library in stream_reads([*design.chips, *design.controls], settings, threads):
             jobs.append(workers.submit(prepare, library, contigs, len(jobs) < len(design.chips)))

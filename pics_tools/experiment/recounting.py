@@ -12,7 +12,7 @@ from pics_tools.experiment.design import Design
 from pics_tools.experiment.library_quality import put_peak_reads
 from pics_tools.experiment.loading import load_experiment
 from pics_tools.experiment.read_counts import put_counts
-from pics_tools.experiment.scales import learn_background, learn_spread
+from pics_tools.experiment.scales import learn_background, spread_of
 from pics_tools.experiment.slips import check_experiment
 from pics_tools.genome import POSITION_BITS
 from pics_tools.model.library import background
@@ -37,7 +37,7 @@ def recount(
     facts.learned.forget_background()
     if not facts.is_paper():
         learn_background(experiment, experiment.genome_size, facts)
-        learn_spread(experiment, facts)
+        facts.learned.set(**spread_of(experiment, facts)._asdict())
     check_experiment(experiment, facts)
     names, index = events.chrom.labels()
     # A contig without reads gets the index after the last, where nothing is counted.

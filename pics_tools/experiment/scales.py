@@ -18,7 +18,7 @@ from pics_tools.model.profile.learning import learn
 from pics_tools.model.profile.seeds import AMPLE_READS, SeedSearch
 from pics_tools.model.profile.site_model import UNLEARNED_SPLIT_PENALTY, SiteModel
 from pics_tools.model.profile.strand_profile import Profile
-from pics_tools.model.significance.unevenness import learned_spread
+from pics_tools.model.significance.unevenness import Spread, learned_spread
 from pics_tools.model.transposase.cut_learning import SEED_SCALE, learn_from_cuts, unlearned_model
 from pics_tools.model.transposase.footprint import BIN, Footprint
 from pics_tools.model.transposase.signature import has_tn5_signature
@@ -68,13 +68,14 @@ def learn_background(experiment: Experiment, genome: float, facts: Facts) -> Non
             )
 
 
-def learn_spread(experiment: Experiment, facts: Facts) -> None:
+def spread_of(experiment: Experiment, facts: Facts) -> Spread:
     width = round(2 * FitSettings.contour * (facts.learned.sigma or 1)) + 1
     floor = facts.genome_rate()
-    facts.learned.set(**learned_spread(experiment.chip, experiment.ends, width, floor)._asdict())
+    spread = learned_spread(experiment.chip, experiment.ends, width, floor)
     background_share = floor * facts.learned.genome_size / max(experiment.chip.size, 1)
     if facts.reads.assay == "tn5" and background_share < _LITTLE_BACKGROUND:
-        facts.learned.unevenness = min(facts.learned.unevenness, _MOST_UNEVEN_INPUT)
+        return spread._replace(unevenness=min(spread.unevenness, _MOST_UNEVEN_INPUT))
+    return spread
 
 
 def _step(profile: Profile) -> int:

@@ -8,7 +8,8 @@ import numpy as np
 
 from pics_tools.experiment.loading import Experiment
 from pics_tools.genome import Library
-from pics_tools.model.library.comparison import copied_share, reads_by_contig, share_in_own_peaks
+from pics_tools.model.counting import reads_by_contig
+from pics_tools.model.library.comparison import copied_share, share_in_own_peaks
 from pics_tools.tables.facts import Facts
 from pics_tools.tables.header import Header
 from pics_tools.tables.replicates import each_replicate

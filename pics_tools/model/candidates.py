@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pics_tools.genome import POSITION_BITS, POSITION_MASK, Floats, Ints, Library
+from pics_tools.model._kernels import ranks
 from pics_tools.model.counting import expand, rank
 
 
@@ -46,13 +47,20 @@ def gather(library: Library, origin: Ints, span: Ints) -> Library:
     """Collect the reads, and the pairs by their start, of each span."""
     shift = (np.arange(len(origin)) << POSITION_BITS) - origin
 
-    def collect(keys: Ints) -> tuple[Ints, Ints]:
-        index, owner = expand(rank(keys, origin), rank(keys, origin + span))
-        return keys[index] + shift[owner], index
+    def collect(keys: Ints) -> Ints:
+        first, last = rank(keys, origin), rank(keys, origin + span)
+        found = np.empty((last - first).sum(), np.int64)
+        ranks.copy_ranges(keys, first, last, shift, found)
+        return found
 
-    starts, pairs = collect(library.pair_start)
-    forward, reverse = collect(library.forward)[0], collect(library.reverse)[0]
-    return Library(forward, reverse, starts, library.pair_length[pairs])
+    starts = library.pair_start
+    pairs = expand(rank(starts, origin), rank(starts, origin + span))[0]
+    return Library(
+        collect(library.forward),
+        collect(library.reverse),
+        collect(starts),
+        library.pair_length[pairs],
+    )
 
 
 def with_flanks(start: Ints, end: Ints, flank: int, contig_end: Ints) -> tuple[Ints, Ints]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pics_tools.genome import Floats, Ints, Library
+from pics_tools.genome import POSITION_BITS, Floats, Ints, Library
 from pics_tools.model._kernels import ranks
 
 
@@ -27,6 +27,24 @@ def rank_all(library: Library, bounds: Ints) -> Ints:
 
 def count_all(library: Library, low: Ints, high: Ints) -> Ints:
     return rank_all(library, high) - rank_all(library, low)
+
+
+def reads_by_contig(library: Library, contigs: int) -> Ints:
+    return np.diff(rank_all(library, np.arange(contigs + 1) << POSITION_BITS))
+
+
+def between(library: Library, low: int, high: int) -> Library:
+    """A view of the reads, and the pairs by their start, from one key up to another."""
+    forward, reverse, pairs = (
+        slice(*np.searchsorted(keys, [low, high]))
+        for keys in (library.forward, library.reverse, library.pair_start)
+    )
+    return Library(
+        library.forward[forward],
+        library.reverse[reverse],
+        library.pair_start[pairs],
+        library.pair_length[pairs],
+    )
 
 
 def expand(first: Ints, last: Ints) -> tuple[Ints, Ints]:

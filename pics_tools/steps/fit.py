@@ -37,7 +37,7 @@ from pics_tools.tables.track import Track, read_track
 
 log = logging.getLogger(__name__)
 
-_READS_AT_ONCE = 1 << 17
+_READS_AT_ONCE = 1 << 18
 _FEW = 10
 
 Fitter = Callable[[Candidates, Gaps], Fits]

@@ -9,7 +9,7 @@ import numpy as np
 from pics_tools.errors import UsageError
 from pics_tools.experiment.design import Design
 from pics_tools.experiment.loading import Experiment, load_experiment
-from pics_tools.experiment.scales import learn_background, learn_profiles, learn_spread
+from pics_tools.experiment.scales import learn_background, learn_profiles, spread_of
 from pics_tools.experiment.slips import check_experiment, genome_in_force
 from pics_tools.formats.column import Column
 from pics_tools.genome import Ints, Library, contig_of, position_of
@@ -17,7 +17,7 @@ from pics_tools.model.candidates import gather, with_flanks
 from pics_tools.model.counting import strands
 from pics_tools.model.library import background
 from pics_tools.model.library.candidate_regions import WindowRule, find_regions, reads_needed
-from pics_tools.parallel import in_parallel
+from pics_tools.parallel import in_parallel, meanwhile
 from pics_tools.settings import PAPER, ReadSettings, SegmentSettings
 from pics_tools.tables.facts import Facts
 from pics_tools.tables.regions import CHIP, CONTROL, Regions
@@ -25,7 +25,8 @@ from pics_tools.tables.replicates import ReplicateColumns, each_replicate, put_c
 
 log = logging.getLogger(__name__)
 
-_ROWS_AT_ONCE = 1 << 13
+_ROWS_AT_ONCE = 1 << 11
+_AMPLE_FLANK_READS = 50
 
 
 def _rule(settings: SegmentSettings, paper: bool, half: int) -> WindowRule:
@@ -38,6 +39,15 @@ def _rule(settings: SegmentSettings, paper: bool, half: int) -> WindowRule:
         region_reads=settings.min_region_reads,
         reads=settings.min_reads or (2 if paper else None),
         longest=settings.max_region_length or min(longest, 100000),
+    )
+
+
+def _flank(reach: int, facts: Facts) -> int:
+    """A row carries 500 bp for `control_1kb`. Without a control, a dense background needs less."""
+    if facts.control.size or facts.is_paper() or facts.reads.assay == "tn5":
+        return max(reach, background.NEAR)
+    return max(
+        reach, round(min(_AMPLE_FLANK_READS / max(facts.genome_rate(), 1e-9), background.NEAR))
     )
 
 
@@ -123,7 +133,6 @@ def segment(
         facts.learned.fragment_length = settings.fragment_length
     else:
         half, reach = learn_profiles(experiment, genome, settings.fragment_length, facts, threads)
-        learn_spread(experiment, facts)
     rule = _rule(settings, paper, half)
     facts.segment.begin(
         window=2 * rule.half,
@@ -145,16 +154,18 @@ def segment(
         return find_regions(reads, rule, facts.genome_rate(swapped), experiment.ends, threads)
 
     roles = [True] if settings.swap else [False, True] if settings.with_null else [False]
-    found = {swapped: search(swapped) for swapped in roles}
-    names, flank = Column.of_strings(experiment.contigs.names), max(reach, background.NEAR)
-    jobs = [
-        (start[at : at + _ROWS_AT_ONCE], end[at : at + _ROWS_AT_ONCE], swapped)
-        for swapped, (start, end) in found.items()
-        for at in range(0, max(len(start), 1), _ROWS_AT_ONCE)
-    ]
-    parts = list(
-        in_parallel(lambda job: _rows(experiment, *job, flank, names, facts), jobs, threads)
-    )
+    names, flank = Column.of_strings(experiment.contigs.names), _flank(reach, facts)
+    with meanwhile(lambda: {} if paper else spread_of(experiment, facts)._asdict(), threads) as job:
+        found = {swapped: search(swapped) for swapped in roles}
+        pieces = [
+            (start[at : at + _ROWS_AT_ONCE], end[at : at + _ROWS_AT_ONCE], swapped)
+            for swapped, (start, end) in found.items()
+            for at in range(0, max(len(start), 1), _ROWS_AT_ONCE)
+        ]
+        parts = list(
+            in_parallel(lambda some: _rows(experiment, *some, flank, names, facts), pieces, threads)
+        )
+    facts.learned.set(**job.result())
     experiment.release()
     regions = Regions.stacked(parts)
 

@@ -36,7 +36,28 @@ def test_dispersion_is_pearsons_over_the_quarters_of_the_profile(rng):
     assert dispersion(reads, *one, [profile], np.ones((1, 2, 4))) == pytest.approx([chi2 / 6])
 
 
-def test_reads_that_come_in_clumps_widen_the_intervals_until_they_hold(tmp_path, rng):
+@pytest.mark.parametrize("most", [1, 7, 1000])
+def test_a_region_keeps_an_even_sample_of_its_reads(rng, most):
+    sizes, libraries, listed = rng.integers(0, 9, (3, 2, 20)), [], [[] for _ in range(20)]
+    streams = [[np.repeat(np.arange(20) << 40, n) for n in kind] for kind in sizes]
+    streams = [[np.sort(x + rng.integers(0, 500, len(x))) for x in kind] for kind in streams]
+    for i in range(2):
+        lengths = np.full(len(streams[2][i]), 50 + i, np.int32)
+        libraries.append(Library(*(kind[i] for kind in streams), lengths))
+    for kind, i in np.ndindex(3, 2):
+        for region, x in zip(*np.divmod(streams[kind][i], 1 << 40), strict=True):
+            listed[region].append([(x, -1, i), (-1, x, i), (x, x + 49 + i, i)][kind])
+    wanted = [
+        read
+        for reads in listed
+        for n, read in enumerate(reads)
+        if (n + 1) * most // len(reads) > n * most // len(reads)
+    ]
+    found = ReadEnds.of(libraries, 20, most)
+    assert list(zip(*found.ends, found.library, strict=True)) == wanted
+
+
+def test_reads_that_come_in_clumps_widen_the_intervals(tmp_path, rng):
     left, reverse = (np.repeat(x, 4) for x in single_reads(rng, SITES, 30))
     noise = single_reads(rng, [], 0, SIZE, 0.005)
     left = np.r_[left + rng.integers(-6, 7, len(left)), noise[0]]
@@ -44,7 +65,8 @@ def test_reads_that_come_in_clumps_widen_the_intervals_until_they_hold(tmp_path,
     events = rows(table)
     miss = np.abs(column(events, "mu") - SITES[:, None]).min(axis=0)
     assert float(header(table)["learned.roughness"]) > 0.01
-    assert np.mean(miss < 1.96 * column(events, "se_mu"), where=miss < 100) > 0.88
+    # Taking four copies for independent reads would make that 0.67.
+    assert np.mean(miss < 1.96 * column(events, "se_mu")) > 0.83
 
 
 def test_a_second_crosslink_is_no_event(tmp_path, rng):

@@ -111,14 +111,14 @@ def test_mates_do_not_correlate_with_each_other():
 )
 def test_what_few_reads_do_not_define_is_left_out(forward, reverse):
     library = Library(np.array(forward, np.int64), np.array(reverse, np.int64), read_length=36)
-    values = measure_quality(library, Contigs(["a"], np.array([100])))
+    values = measure_quality(library, Contigs(["a"], np.array([100])), 2)
     assert values.get("nsc") is None
     assert all(math.isfinite(value) for value in values.values() if isinstance(value, float))
 
 
 def test_mitochondria_do_not_count_against_complexity():
     library = Library(pack(np.array([0, 0, 1, 1, 1]), np.array([1, 2, 7, 7, 7])))
-    nrf = [measure_quality(library, Contigs(["1", x], np.zeros(2)))["nrf"] for x in ("2", "MT")]
+    nrf = [measure_quality(library, Contigs(["1", x], np.zeros(2)), 1)["nrf"] for x in ("2", "MT")]
     assert nrf == [0.6, 1]
 
 

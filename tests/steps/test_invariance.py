@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from executables import events_in, header, rows, warnings_in
-from synthetic import READ, fragments
+from synthetic import READ, column, fragments
 
 SIZE = 400_000
 SITES = np.arange(6000, SIZE - 6000, 9000)
@@ -82,10 +82,12 @@ def test_mirroring_the_genome_mirrors_the_events(reads, call):
     after = rows(call(*([[mirrored(*row) for row in part]] for part in reads)))
     assert len(after) == len(before) >= len(NAMES) * len(SITES) - 1
     after.sort(key=lambda row: (row["chrom"], -float(row["mu"])))
-    for one, other in zip(before, after, strict=True):
-        assert end - 1 - float(other["mu"]) == pytest.approx(float(one["mu"]), abs=0.5)
-        assert float(other["se_mu"]) == pytest.approx(float(one["se_mu"]), rel=0.15)
-        assert float(other["score"]) == pytest.approx(float(one["score"]), rel=0.05)
+    moves = np.abs(end - 1 - column(after, "mu") - column(before, "mu"))
+    # A pair belongs to a region by its start, so the two directions learn from other flanks.
+    paired = len(reads[0][0]) == 3
+    assert (moves <= (0.4 * column(before, "se_mu") if paired else 0.011)).all()
+    for name in ("se_mu", "score"):
+        assert np.quantile(np.abs(np.log(column(after, name) / column(before, name))), 0.9) < 0.1
 
 
 @pytest.mark.parametrize("lacking", NAMES)

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""Ranks among sorted keys."""
+"""Ranks among sorted keys, and the keys between two ranks."""
 
 import cython
 
@@ -32,3 +32,15 @@ def search(keys: Keys, bounds: Keys, out: i64[::1]) -> None:
                 else:
                     high = middle
             out[i] = at = low
+
+
+def copy_ranges(keys: Keys, first: Keys, last: Keys, shift: Keys, out: i64[::1]) -> None:
+    """Lay keys[first[r]:last[r]] + shift[r] end to end."""
+    r: i64
+    i: i64
+    at: i64 = 0
+    with cython.nogil:
+        for r in range(first.shape[0]):
+            for i in range(first[r], last[r]):
+                out[at] = keys[i] + shift[r]
+                at += 1

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from pics_tools.genome import POSITION_MASK, Floats, Ints, Library
-from pics_tools.model.counting import count_all, pair_ends, rank, rank_all
+from pics_tools.genome import MAX_FRAGMENT, POSITION_MASK, Floats, Ints, Library, position_of
+from pics_tools.model.counting import count_all, expand, rank, rank_all
 from pics_tools.model.library._kernels import spacing
 from pics_tools.model.poisson import neg_log10_tail
 
@@ -36,16 +36,14 @@ def contig_ends(libraries: list[Library], lengths: Ints) -> Ints:
     starts = np.arange(len(lengths) + 1) * (POSITION_MASK + 1)
     ends = np.zeros(len(lengths), np.int64)
     for library in libraries:
-        reach = np.maximum.accumulate(pair_ends(library))
-        for keys, last in (
-            (library.forward,) * 2,
-            (library.reverse,) * 2,
-            (library.pair_start, reach),
-        ):
-            if len(keys):
-                bounds = rank(keys, starts)
-                filled = np.diff(bounds) > 0
-                ends = np.maximum(ends, (last[bounds[1:] - 1] + 1 - starts[:-1]) * filled)
+        for keys in (library.forward, library.reverse, library.pair_start):
+            bounds = rank(keys, starts)
+            filled = np.flatnonzero(np.diff(bounds))
+            ends[filled] = np.maximum(ends[filled], position_of(keys[bounds[filled + 1] - 1]) + 1)
+        # A pair that starts earlier than the last may end later.
+        near_end = rank(keys, np.maximum(starts[:-1] + ends - MAX_FRAGMENT, starts[:-1]))
+        pairs, contig = expand(near_end, bounds[1:])
+        np.maximum.at(ends, contig, position_of(keys[pairs]) + library.pair_length[pairs])
     return np.where(lengths > 0, np.minimum(ends, lengths), ends)
 
 

@@ -8,13 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from pics_tools.genome import POSITION_BITS, POSITION_MASK, Ints, Library
-from pics_tools.model.counting import count, count_all, rank
+from pics_tools.model.counting import between, count, count_all, reads_by_contig
 from pics_tools.model.library._kernels import windows
 from pics_tools.model.library.background import FAR
 from pics_tools.model.poisson import rate_limits
 from pics_tools.parallel import batches, in_parallel
 
-_BASES_AT_ONCE = 50_000_000
+_READS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -69,29 +69,36 @@ def _runs(streams: list[Ints], rule: WindowRule, least: int, limits: np.ndarray)
         runs = np.empty((found, 2), np.int64)
 
 
-def find_regions(
-    library: Library, rule: WindowRule, rate: float, contig_end: Ints, threads: int = 1
-) -> tuple[Ints, Ints]:
-    """Return start and end keys."""
-    middles = np.sort(library.pair_start + library.pair_length // 2, kind="stable")
-    least, limits = reads_needed(rule, rate)
-    streams = (library.forward, library.reverse, middles)
-
-    def search(contigs: slice) -> Ints:
-        edges = np.array([contigs.start, contigs.stop]) << POSITION_BITS
-        return _runs([keys[slice(*rank(keys, edges))] for keys in streams], rule, least, limits)
-
-    runs = np.concatenate(list(in_parallel(search, batches(contig_end, _BASES_AT_ONCE), threads)))
+def _regions(
+    library: Library, rule: WindowRule, needed: tuple[int, np.ndarray], ends: Ints
+) -> Ints:
+    middles = library.pair_start + library.pair_length // 2
+    middles.sort(kind="stable")
+    runs = _runs([library.forward, library.reverse, middles], rule, *needed)
     # A window may begin before its contig does.
     first = (runs[:, :1] + 2 * rule.half) & ~POSITION_MASK
-    runs = np.clip(runs, first, first + contig_end[first >> POSITION_BITS])
+    runs = np.clip(runs, first, first + ends[first >> POSITION_BITS])
 
     long = runs[:, 1] - runs[:, 0] > rule.longest
     pieces = [
         piece for a, b in runs[long].tolist() for piece in pairwise(_cut(library, a, b, rule))
     ]
     runs = np.concatenate([runs[~long], np.array(pieces, np.int64).reshape(-1, 2)])
-    start, end = runs[np.argsort(runs[:, 0], kind="stable")].T
-    weaker = np.minimum(count(library.forward, start, end), count(library.reverse, start, end))
-    enough = weaker + count(middles, start, end) >= rule.region_reads
-    return start[enough], end[enough]
+    runs = runs[np.argsort(runs[:, 0], kind="stable")]
+    weaker = np.minimum(count(library.forward, *runs.T), count(library.reverse, *runs.T))
+    return runs[weaker + count(middles, *runs.T) >= rule.region_reads]
+
+
+def find_regions(
+    library: Library, rule: WindowRule, rate: float, contig_end: Ints, threads: int = 1
+) -> tuple[Ints, Ints]:
+    """Return start and end keys."""
+    needed = reads_needed(rule, rate)
+
+    def search(contigs: slice) -> Ints:
+        some = between(library, contigs.start << POSITION_BITS, contigs.stop << POSITION_BITS)
+        return _regions(some, rule, needed, contig_end)
+
+    parts = batches(reads_by_contig(library, len(contig_end)), _READS_AT_ONCE)
+    start, end = np.concatenate(list(in_parallel(search, parts, threads))).T.copy()
+    return start, end

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from pics_tools.genome import POSITION_BITS, Ints, Library
-from pics_tools.model.counting import count, count_all, rank_all
+from pics_tools.genome import Ints, Library
+from pics_tools.model.counting import count, count_all
 from pics_tools.model.library.background import FAR
 from pics_tools.model.poisson import neg_log10_tail
 
@@ -55,7 +55,3 @@ def share_in_own_peaks(library: Library, other: Library, scale: float) -> float:
     expected = np.maximum(flanks, scale * (count_all(other, low, high) + 0.5))
     high_enough = neg_log10_tail(own, expected) > _PEAK_SCORE
     return float(np.mean(high_enough & (own > _PEAK_FOLD * expected)))
-
-
-def reads_by_contig(library: Library, contigs: int) -> Ints:
-    return np.diff(rank_all(library, np.arange(contigs + 1) << POSITION_BITS))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pics_tools.genome import POSITION_BITS, Ints, Library
+from pics_tools.model.library._kernels import correlation
 
 _READS_AT_ONCE = 1 << 18
 
@@ -35,11 +36,6 @@ class Complexity:
         return self.seen_once / self.seen_twice if self.seen_twice else math.nan
 
 
-def copies(keys: Ints) -> Ints:
-    """All but one of each run of equal keys."""
-    return keys[1:].compress(keys[1:] == keys[:-1])
-
-
 def _pieces(keys: Ints, without: Sequence[int]) -> Iterator[slice]:
     """Cover the keys outside some contigs in pieces that cut no stack."""
     borders = [(contig + side) << POSITION_BITS for contig in sorted(without) for side in (0, 1)]
@@ -62,10 +58,8 @@ def _places(library: Library, without: Sequence[int]) -> Iterator[Ints]:
 
 def complexity(library: Library, without: Sequence[int] = ()) -> Complexity:
     """Count before duplicates are capped. `without` are contigs, as ENCODE leaves out chrM."""
-    beyond = np.zeros(4, np.int64)  # the reads beyond the first 0, 1, 2 and 3 of their place
+    stacks, reads = np.zeros(4, np.int64), 0  # the places with 0, 1, 2 and more reads
     for places in _places(library, without):
-        for taken in range(len(beyond)):
-            beyond[taken] += len(places)
-            places = copies(places)
-    one, two, three = (-np.diff(beyond)).tolist()  # the places with at least so many
-    return Complexity(int(beyond[0]), one, one - two, two - three)
+        correlation.count_stacks(places, stacks)
+        reads += len(places)
+    return Complexity(reads, int(stacks.sum()), int(stacks[1]), int(stacks[2]))

@@ -14,16 +14,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pics_tools.genome import POSITION_BITS, Floats, Ints, Library, no_keys, position_of
-from pics_tools.model.counting import rank_all
+from pics_tools.model.counting import between, reads_by_contig
 from pics_tools.model.library._kernels import correlation
-from pics_tools.model.library.complexity import copies
+from pics_tools.parallel import in_parallel
 
 BIN: int = correlation.BIN
 SHIFTS = np.arange(0, 1501, BIN)
 # Contigs count by their reads, so the rest of a fragmented assembly would change little.
 _MOST_CONTIGS = 500
+_MOST_WORKERS = 4  # each has arrays the size of a contig's reads
 _TRIMMED, _LEAST_VARIANCE = 0.001, 0.1
 _TALL_ON_BOTH, _TALL_ON_ONE = 5, 15  # standard deviations above the mean stack
+_TALLEST = 1 << 14  # stack that is told from taller ones
 _FULLEST_BIN = 10  # times the mean of the occupied bins
 # Beyond this many products only a share of the forward bins is used, spread over the genome.
 _MOST_PRODUCTS, _PRODUCTS_TO_VISIT_A_BIN = 40_000_000, 20
@@ -49,15 +51,10 @@ class _Bins(NamedTuple):
 
 def _one_end_each(library: Library, contig: int) -> tuple[Ints, Ints]:
     """A contig's 5' ends. Both mates would correlate with each other, so a pair gives one."""
-    borders = [contig << POSITION_BITS, (contig + 1) << POSITION_BITS]
-    forward, reverse, pairs = (
-        slice(*np.searchsorted(keys, borders))
-        for keys in (library.forward, library.reverse, library.pair_start)
-    )
-    ends = library.forward[forward], library.reverse[reverse]
-    if pairs.start == pairs.stop:
+    own = between(library, contig << POSITION_BITS, (contig + 1) << POSITION_BITS)
+    ends, start, length = (own.forward, own.reverse), own.pair_start, own.pair_length
+    if not len(start):
         return ends
-    start, length = library.pair_start[pairs], library.pair_length[pairs]
     # Copies of a fragment must give the same end.
     mixed = (position_of(start) * 2053 + length).view(np.uint64) * _SCRAMBLER
     left = ((mixed ^ (mixed >> 32)) * _SCRAMBLER).view(np.int64) < 0
@@ -68,15 +65,19 @@ def _one_end_each(library: Library, contig: int) -> tuple[Ints, Ints]:
     return forward_ends, reverse_ends
 
 
+def _stacks_above(keys: Ints, height: int) -> Ints:
+    same = keys[height:] == keys[:-height]
+    return keys[np.flatnonzero(np.diff(same, prepend=False) & same)]
+
+
 def _anomalies(forward: Ints, reverse: Ints) -> Ints:
     """The positions whose stack is far taller than the contig's usual one.
 
     Like SPP, this places a reverse read at the end of its BED interval, one past its 5' base.
     """
-    extra = copies(forward), copies(reverse) + 1
-    places, extras = zip(*(np.unique(keys, return_counts=True) for keys in extra), strict=True)
-    stacks = np.bincount(np.concatenate(extras) + 1, minlength=2)
-    stacks[1] = len(forward) + len(reverse) - sum(map(len, extra)) - stacks.sum()
+    stacks = np.zeros(_TALLEST + 1, np.int64)
+    for keys in (forward, reverse):
+        correlation.count_stacks(keys, stacks)
     usual = np.diff(np.minimum(np.cumsum(stacks), int(stacks.sum() * (1 - _TRIMMED))), prepend=0)
     if not usual.any():
         return no_keys()
@@ -86,7 +87,7 @@ def _anomalies(forward: Ints, reverse: Ints) -> Ints:
 
     def taller(deviations: int) -> list[Ints]:
         limit = math.ceil(mean + deviations * spread)
-        return [keys[count >= limit] for keys, count in zip(places, extras, strict=True)]
+        return [_stacks_above(forward, limit), _stacks_above(reverse, limit) + 1]
 
     left, right = taller(_TALL_ON_BOTH)
     on_both = np.intersect1d(left, right, assume_unique=True)
@@ -150,17 +151,23 @@ def _read_off(curve: Floats, read_length: int) -> CrossCorrelation:
     return CrossCorrelation(curve, int(SHIFTS[best]), float(curve[best] / floor), float(rsc))
 
 
-def cross_correlation(library: Library, contigs: int) -> CrossCorrelation | None:
+def cross_correlation(library: Library, contigs: int, threads: int = 1) -> CrossCorrelation | None:
     """Average over the contigs by their reads; None if none has reads on both strands."""
-    borders = np.arange(contigs + 1) << POSITION_BITS
-    sizes = np.diff(rank_all(library, borders))
+    sizes = reads_by_contig(library, contigs)
     largest = np.argsort(-sizes, kind="stable")[:_MOST_CONTIGS]
-    curves, weights, binned = [], [], _Binner(int(sizes.max(initial=0)))
-    for contig in largest[sizes[largest] > 1].tolist():
-        forward, reverse, reads = binned(*_one_end_each(library, contig), contig)
-        if forward.total and reverse.total:
-            curves.append(_correlate(forward, reverse, sizes[contig] / sizes[largest].sum()))
-            weights.append(reads)
-    if not curves:
+    largest, total = largest[sizes[largest] > 1], sizes[largest].sum()
+    curves, weights = np.zeros((len(largest), len(SHIFTS))), np.zeros(len(largest))
+
+    def correlate(rows: range) -> None:
+        binned = _Binner(int(sizes[largest[rows]].max(initial=0)))
+        for row, contig in zip(rows, largest[rows].tolist(), strict=True):
+            forward, reverse, reads = binned(*_one_end_each(library, contig), contig)
+            if forward.total and reverse.total:
+                curves[row] = _correlate(forward, reverse, sizes[contig] / total)
+                weights[row] = reads
+
+    workers = min(threads, _MOST_WORKERS)
+    list(in_parallel(correlate, [range(i, len(largest), workers) for i in range(workers)], workers))
+    if not weights.any():
         return None
     return _read_off(np.average(curves, axis=0, weights=weights), library.read_length)

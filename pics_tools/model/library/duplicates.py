@@ -7,10 +7,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from pics_tools.genome import MAX_FRAGMENT, POSITION_BITS, Ints, Library
+from pics_tools.genome import MAX_FRAGMENT, Ints, Library
 from pics_tools.model.library._kernels import spacing, stacks
 from pics_tools.model.library.background import FAR
 from pics_tools.model.poisson import rate_limits
+from pics_tools.parallel import in_parallel
 
 _RADIUS = 25
 # A stack is cut only where it is taller than this share of the stacks that its depth would make.
@@ -39,12 +40,12 @@ def _crowd(keys: Ints) -> int:
 
 
 def _pair_keys(library: Library) -> Ints:
-    """One key for a start and a length. Closing up wide gaps frees the bits for the length."""
-    gaps = np.minimum(np.diff(library.pair_start, prepend=-(1 << POSITION_BITS)), 2 * _RADIUS)
-    return (np.cumsum(gaps) << _LENGTH_BITS) + library.pair_length
+    keys = np.empty_like(library.pair_start)
+    stacks.pair_keys(library.pair_start, library.pair_length, 2 * _RADIUS, _LENGTH_BITS, keys)
+    return keys
 
 
-def cap_duplicates(library: Library, keep: str) -> int:
+def cap_duplicates(library: Library, keep: str, threads: int = 1) -> int:
     """Drop copies in place, by `auto`, `all` or a number; return how many."""
     if keep == "all":
         return 0
@@ -58,11 +59,12 @@ def cap_duplicates(library: Library, keep: str) -> int:
             marks[int(keep) :] = keys[int(keep) :] == keys[: -int(keep)]
         return marks
 
-    for strand in ("forward", "reverse"):
-        keys = getattr(library, strand)
-        setattr(
-            library, strand, keys[: stacks.compact(keys, excess(keys, keys, _RADIUS, 2 * _RADIUS))]
-        )
+    def capped(keys: Ints) -> Ints:
+        return keys[: stacks.compact(keys, excess(keys, keys, _RADIUS, 2 * _RADIUS))]
+
+    library.forward, library.reverse = in_parallel(
+        capped, [library.forward, library.reverse], threads
+    )
     marks = excess(
         _pair_keys(library),
         library.pair_start,

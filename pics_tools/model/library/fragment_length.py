@@ -10,6 +10,7 @@ from pics_tools.model.library._kernels import spacing
 _LONGEST = 1000
 _ENOUGH_PAIRS = 100
 _READS_TO_CORRELATE = 2_000_000
+_MOST_PAIRS = 100_000_000
 _PHANTOM = 10
 
 
@@ -25,7 +26,10 @@ def fragment_length(library: Library) -> int | None:
     if len(library.pair_length) >= min(_ENOUGH_PAIRS, singles + 1):
         return int(np.median(library.pair_length))
     counts = np.zeros(_LONGEST + 1, np.int64)
-    every = singles // _READS_TO_CORRELATE + 1
+    # In a deep library on a small genome, each read has hundreds of partners.
+    gap = spacing.mean_gap(library.reverse, _LONGEST)
+    partners = _LONGEST / max(gap, 1)
+    every = int(max(singles / _READS_TO_CORRELATE, singles * partners / _MOST_PAIRS)) + 1
     spacing.correlate(library.forward, library.reverse, every, 4, counts)
     lags, curve = np.arange(len(counts)), counts.astype(float)
     # Mappability makes a false peak at the read length.

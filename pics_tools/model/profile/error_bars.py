@@ -10,17 +10,26 @@ import numpy as np
 from pics_tools.genome import Floats, Ints
 from pics_tools.model.gaps import Gaps
 from pics_tools.model.profile._kernels import quarters
-from pics_tools.model.profile.read_ends import ReadEnds
+from pics_tools.model.profile.read_ends import MOST_READS, ReadEnds
 from pics_tools.model.profile.strand_profile import Profile
 
 # Mappability is known only on average over a quarter, so none is taken for wholly empty.
 _LEAST_VISIBLE = 0.1
 _MEDIAN_DISPERSION = 0.891  # of chi² / 6, which independent reads give
+# At this dispersion, no number of further reads could narrow an error bar by 4%.
+_AMPLE_DISPERSION, _LEAST_USEFUL = 12, 1000
 
 
 class ErrorModel(NamedTuple):
     roughness: float = 0.0  # the dispersion that each read adds at a typical site
     noise: float = 0.0  # in bp; more reads do not remove it
+
+    @property
+    def useful_reads(self) -> int:
+        """With more reads than this at a site, its own biases are nearly all of its error."""
+        return int(
+            np.clip(_AMPLE_DISPERSION / max(self.roughness, 1e-9), _LEAST_USEFUL, MOST_READS)
+        )
 
     def variance(
         self, posterior: Floats, dispersion: Floats, reads: Floats, doubt: Floats

@@ -23,6 +23,8 @@ _T_EVENTS = 20
 # The first rounds only find the profile's outline, for which some of each seed's reads suffice.
 _SKETCH_ROUNDS, _WHOLE_ROUNDS = 5, 2
 _SKETCH_READS, _LEAST_SKETCH = 40_000, 120
+# Where every seed has thousands of reads, even the last rounds take only about so many in all.
+_WHOLE_READS = 300_000
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,8 @@ def learn(seeds: Candidates, fragment: int, threads: int) -> Learned | None:
         return None
     most = min(max(_SKETCH_READS // len(seeds), _LEAST_SKETCH), MOST_READS)
     sketch, whole = (ReadEnds.of(seeds.libraries, len(seeds), n) for n in (most, MOST_READS))
+    if whole.bounds[-1] > 2 * _WHOLE_READS:
+        whole = ReadEnds.of(seeds.libraries, len(seeds), _WHOLE_READS // len(seeds))
     t = Profile.of_t(fragment, max(fragment / 4, 5), profile_reach(fragment))
     # A wrong profile would split single sites, so the first round allows one event a region.
     model = SiteModel.of_profile(t, most=1)

@@ -75,7 +75,7 @@ def place_sites(
         )
         return out[: found.sum()], owned[: found @ np.diff(bounds)]
 
-    parts = batches(np.diff(reads.bounds), reads.bounds[-1] // threads + 1)
+    parts = batches(np.diff(reads.bounds), reads.bounds[-1] // (2 * threads - 1) + 1)
     events, ownership = zip(*in_parallel(place, parts, threads), strict=True)
     results = np.ascontiguousarray(np.concatenate(events).T)
     region = np.repeat(np.arange(len(regions)), counts)
@@ -116,7 +116,7 @@ def fit_sites(
     regions: Candidates, gaps: Gaps, model: SiteModel, prior: Prior, contour: float
 ) -> Fits:
     """Return the events inside each region; those in its flanks only explain reads."""
-    reads = ReadEnds.of(regions.libraries, len(regions))
+    reads = ReadEnds.of(regions.libraries, len(regions), model.errors.useful_reads)
     placed = place_sites(regions, reads, gaps, model)
     if model.profile.width < crosslinks.EXO_WIDTH:
         parent = crosslinks.parents(placed.region, placed.mu, placed.size, model.profile)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -45,22 +46,20 @@ class Seeds:
     share: float  # of the library's reads, were all strong regions as full as their median
     left_out: tuple[int, ...]  # contigs
 
+    @cached_property
     def strand_offsets(self) -> Floats:
         """How far each region's median reverse read lies right of its median forward read."""
         medians = []
         for keys in strands(self.regions.reads):
             bounds = group_bounds(keys, len(self.regions))
-            places = np.append(position_of(keys), 0)
-            middle = (
-                places[(bounds[:-1] + bounds[1:] - 1) // 2]
-                + places[(bounds[:-1] + bounds[1:]) // 2]
-            )
-            medians.append(middle / 2)
+            twice = bounds[:-1] + bounds[1:]
+            middle = np.minimum([(twice - 1) // 2, twice // 2], len(keys) - 1)
+            medians.append(position_of(keys[middle]).mean(axis=0) if len(keys) else 0.0 * twice)
         return medians[1] - medians[0]
 
     def foreign_contigs(self, ends: Ints) -> Ints:
         """Those whose strands lie far closer or further apart than in most of the genome."""
-        offsets = self.strand_offsets()
+        offsets = self.strand_offsets
         contigs, index, seeds = np.unique(
             contig_of(self.regions.origin), return_inverse=True, return_counts=True
         )
@@ -77,7 +76,7 @@ class Seeds:
         """Say why these are piles of artefacts rather than sites, if they are."""
         if len(self.regions) < FEWEST_SEEDS:
             return None
-        offsets = self.strand_offsets()
+        offsets = self.strand_offsets
         if np.mean(offsets > 0) < _LEAST_ORIENTED:
             return "their forward reads do not lie left of their reverse reads"
         apart = float(np.median(offsets))
@@ -136,7 +135,7 @@ class SeedSearch:
         for _ in range(_RESTARTS):
             if len(seeds.regions) < FEWEST_SEEDS:
                 break
-            apart = round(float(np.median(seeds.strand_offsets())))
+            apart = round(float(np.median(seeds.strand_offsets)))
             # Background pulls the medians together, so only a far shorter distance counts.
             if apart <= 0 or seeds.fragment / _FORGIVEN**2 <= apart <= seeds.fragment * _FORGIVEN:
                 break

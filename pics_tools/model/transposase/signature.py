@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from pics_tools.genome import Ints, Library
-from pics_tools.model.counting import rank, strands
+from pics_tools.model.counting import between, rank, strands
 from pics_tools.model.poisson import neg_log10_tail
 from pics_tools.model.transposase.cuts import DUPLICATED
 
@@ -23,18 +23,7 @@ _NEG_LOG10_CHANCE = 6
 def _middle_part(library: Library) -> Library:
     fullest = max(library.forward, library.reverse, library.pair_start, key=len)
     spare = (len(fullest) - _ENOUGH_READS) // 2
-    if spare <= 0:
-        return library
-    forward, reverse, pairs = (
-        slice(*rank(keys, fullest[[spare, -spare]]))
-        for keys in (library.forward, library.reverse, library.pair_start)
-    )
-    return Library(
-        library.forward[forward],
-        library.reverse[reverse],
-        library.pair_start[pairs],
-        library.pair_length[pairs],
-    )
+    return between(library, fullest[spare], fullest[-spare]) if spare > 0 else library
 
 
 def _overlaps(library: Library) -> Ints:

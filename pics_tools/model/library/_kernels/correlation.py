@@ -80,3 +80,16 @@ def add_products(
                 products[reverse[j] - here] += reads * reverse_reads[j]
                 j += 1
             i += every
+
+
+def count_stacks(keys: Keys, heights: i64[::1]) -> None:
+    """heights[n] += the positions with n reads; the last entry also takes the taller ones."""
+    i: i64
+    height: i64 = 0
+    tallest: i64 = heights.shape[0] - 1
+    with cython.nogil:
+        for i in range(keys.shape[0]):
+            height += 1
+            ends: i64 = i + 1 == keys.shape[0] or keys[i + 1] != keys[i]
+            heights[min(height, tallest)] += ends
+            height &= ends - 1

@@ -65,3 +65,15 @@ def compact(values: cython.integral[::1], excess: cython.uchar[::1]) -> int:
             values[kept] = values[i]
             kept += excess[i] == 0
     return kept
+
+
+def pair_keys(
+    start: Keys, length: cython.const[cython.int][::1], widest: i64, bits: i64, out: i64[::1]
+) -> None:
+    """One key for a start and a length. Closing up wide gaps frees the bits for the length."""
+    i: i64
+    place: i64 = 0
+    with cython.nogil:
+        for i in range(start.shape[0]):
+            place += min(start[i] - start[i - 1], widest) if i else widest
+            out[i] = (place << bits) + length[i]

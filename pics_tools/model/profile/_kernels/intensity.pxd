@@ -37,7 +37,7 @@ cdef class ReadIntensity:
 
     cdef State now
     cdef double[:, ::1] shape
-    cdef double[::1] intensity, curve, logs, matrix, slope
+    cdef double[::1] intensity, unit, curve, logs, matrix, slope
     cdef double scale  # the logarithm of what the curve was divided by
 
     cdef void load(self, int* left, int* right, unsigned char* library) noexcept nogil

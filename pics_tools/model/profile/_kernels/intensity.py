@@ -12,7 +12,12 @@ import numpy as np
 from cython.cimports.libc.math import exp, log
 from cython.cimports.libc.string import memset
 from cython.cimports.pics_tools.model._kernels.linalg import invert_symmetric
-from cython.cimports.pics_tools.model.profile._kernels.products import factor_t, multiply_four
+from cython.cimports.pics_tools.model.profile._kernels.products import (
+    dot,
+    factor_t,
+    multiply_four,
+    product,
+)
 
 from pics_tools.genome import MAX_FRAGMENT
 
@@ -28,7 +33,7 @@ MOST_BOOST = cython.declare(cython.double, 10)
 # An event of size 0 could never grow again.
 LEAST_SIZE = cython.declare(cython.double, 1e-3)
 # This many intensities can be multiplied without leaving a double's range.
-PRODUCT_RUN = cython.declare(cython.int, 16)
+PRODUCT_RUN = cython.declare(cython.int, 24)
 # Four factors of this size fit into a float, and one more float into a double above FULL_PRODUCT.
 LARGEST_FACTOR = cython.declare(cython.double, 1e9)
 FULL_PRODUCT = cython.declare(cython.double, 1e260)
@@ -65,7 +70,7 @@ class ReadIntensity:
         self.boost = np.empty(span + 1, np.float32)
         self.curve, self.logs = np.empty((2, span + 1))
         self.shape = np.empty((most + 1, reads))
-        self.intensity = np.empty(reads)
+        self.intensity, self.unit = np.empty(reads), np.ones(reads)
         self.matrix = np.empty((2 * most + 1) ** 2)
         self.slope = np.empty(2 * most + 1)
 
@@ -150,29 +155,23 @@ class ReadIntensity:
         k: whole
         self.sum_up(NO_EVENT)
         inverse: Reals = cython.address(self.intensity[0])
-        total: real = 0
         for i in range(self.n):
             inverse[i] = 1 / inverse[i]
-            total += inverse[i]
+        total: real = dot(inverse, cython.address(self.unit[0]), self.n)
         self.now.background = (self.now.background * total + PRIOR_READS) / (
             self.exposure + PRIOR_READS / self.rate
         )
         for k in range(self.now.count):
-            total = 0
-            for i in range(self.n):
-                total += self.shape[k, i] * inverse[i]
+            total = dot(inverse, cython.address(self.shape[k, 0]), self.n)
             self.now.size[k] = max(self.now.size[k] * total, LEAST_SIZE)
 
     def log_sum(self, first: whole, last: whole) -> real:
-        i: whole
         total: real = 0
-        product: real = 1
-        for i in range(first, last):
-            product *= self.intensity[i]
-            if i % PRODUCT_RUN == PRODUCT_RUN - 1:
-                total += log(product)
-                product = 1
-        return total + log(product)
+        while first < last:
+            run: whole = min(PRODUCT_RUN, last - first)
+            total += log(product(cython.address(self.intensity[first]), run))
+            first += run
+        return total
 
     def likelihood(self) -> real:
         """Also note how much more of it is from the forward than from the reverse reads."""

@@ -35,3 +35,30 @@ cdef extern from *:
     void multiply_four(
         double* curve, const float* boost, const factor_t* factors, int low, int high
     ) noexcept nogil
+
+
+# Four running results, since each addition to a single one would wait for the one before.
+cdef inline double dot(const double* one, const double* other, int n) noexcept nogil:
+    cdef double a = 0, b = 0, c = 0, d = 0
+    cdef int i
+    for i in range(0, n - 3, 4):
+        a += one[i] * other[i]
+        b += one[i + 1] * other[i + 1]
+        c += one[i + 2] * other[i + 2]
+        d += one[i + 3] * other[i + 3]
+    for i in range(n & ~3, n):
+        a += one[i] * other[i]
+    return (a + b) + (c + d)
+
+
+cdef inline double product(const double* values, int n) noexcept nogil:
+    cdef double a = 1, b = 1, c = 1, d = 1
+    cdef int i
+    for i in range(0, n - 3, 4):
+        a *= values[i]
+        b *= values[i + 1]
+        c *= values[i + 2]
+        d *= values[i + 3]
+    for i in range(n & ~3, n):
+        a *= values[i]
+    return (a * b) * (c * d)
