@@ -1,6 +1,6 @@
 <macros>
     <!-- Galaxy takes BEDPE for "interval"; unless that is accepted, it converts away the mates. -->
-    <token name="@READ_FORMATS@">bam,unsorted.bam,qname_sorted.bam,sam,cram,bed,interval,tabular</token>
+    <token name="@READ_FORMATS@">bam,unsorted.bam,qname_sorted.bam,sam,cram,bed,interval</token>
     <token name="@HELP_CHIP@">Aligned reads, single or paired, in any order.</token>
     <token name="@HELP_CONTROL@">Aligned reads of input DNA or a mock IP. Choose them if you have them.</token>
 
