@@ -69,9 +69,8 @@ def write_tools(home: str, outdir: Path) -> Path:
     """The copy holds the test data itself, where the checkout has links."""
     folder = shutil.copytree(ROOT / TOOLS, outdir / TOOLS, dirs_exist_ok=True)
     shed = folder / ".shed.yml"
-    shed.write_text(
-        re.sub(r"(?m)^#.*release\.py.*\n", "", shed.read_text()).replace("@HOME_URL@", home)
-    )
+    template = re.sub(r"(?m)^#.*release\.py.*\n", "", shed.read_text())
+    shed.write_text(template.replace("@HOME_URL@", home.rstrip("/")))
     return folder
 
 

@@ -3,7 +3,7 @@ name: pics
 owner: placeholder
 homepage_url: https://doi.org/10.1111/j.1541-0420.2010.01441.x
 # The code has no public address yet. scripts/release.py fills it in.
-remote_repository_url: "@HOME_URL@"
+remote_repository_url: "@HOME_URL@/tree/main/galaxy/tools"
 description: Precise transcription factor binding sites from ChIP-seq, with error bars (PICS)
 long_description: |
   PICS fits a mixture model to the forward and reverse reads of a ChIP-seq experiment. It gives

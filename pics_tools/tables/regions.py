@@ -26,6 +26,11 @@ class Regions(BedTable):
     span_end = Position()
     contig_end = Position()
 
+    @classmethod
+    def knows_column(cls, name: str) -> bool:
+        sample, _, stream = name.partition("_")
+        return super().knows_column(name) or (sample in (CHIP, CONTROL) and stream in _STREAMS)
+
     def spans(self) -> Ints:
         span = self.span_end - self.span_start
         self.require(Regions.span_end, (span > 0) & (span <= MAX_SPAN), "the end of a span")

@@ -139,6 +139,10 @@ class Table:
         columns = {name: stacked([part.columns.pop(name) for part in parts]) for name in names}
         return cls(parts[0].facts, columns)
 
+    @classmethod
+    def knows_column(cls, name: str) -> bool:
+        return isinstance(getattr(cls, name, None), Field) or bool(_LATER_COLUMNS.fullmatch(name))
+
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 

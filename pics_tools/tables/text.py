@@ -26,7 +26,7 @@ _MADE_BY = {
     "curve": "pics-fdr --curve",
 }
 # R turns #chrom into X.chrom.
-_NAMES_LINE = re.compile(r'(?:^|[\t,; ])"?(?:#\s?|X\.)?chrom"?([\t,; ]|$)')
+_NAMES_LINE = re.compile(r'(?:^|[\t,; ])"?(?:#\s?|X\.)?chrom"?([\t,; ]|$)', re.IGNORECASE)
 _NOT_A_ROW = (b"#", b'"#', b"track ", b"track\t", b"browser ", b"browser\t")
 
 
@@ -135,6 +135,7 @@ def read_table(path: str, kind: str | None) -> BedTable:
     separator = next((mark for mark in "\t;," if mark in names_line), " ")
     names = [re.sub(r"^(#\s?|X\.)(?=chrom$)", "", name) for name in _cells(names_line, separator)]
     names[:1] = [name.lstrip("#") for name in names[:1]]
+    names = _as_written(names)
     header.update(_header_line(line, separator) for line in comments if "=" in line)
     _check_kind(header, kind, names)
     if repeated := [name for name in names if name and names.count(name) > 1]:
@@ -165,7 +166,20 @@ def read_table(path: str, kind: str | None) -> BedTable:
 
 
 def _names_columns(line: str) -> bool:
-    return bool(_NAMES_LINE.search(line)) and {"start", "end"} <= set(re.split(r"\W+", line))
+    words = set(re.split(r"\W+", line.lower()))
+    return bool(_NAMES_LINE.search(line)) and {"start", "end"} <= words
+
+
+def _as_written(names: list[str]) -> list[str]:
+    """Undo a retitling of the header, as to `CHROM` or `Bed Score`.
+
+    Where our names are intact, a column `Score` is the user's own.
+    """
+    plain = [re.sub(r"[ .-]", "_", name.lower()) for name in names]
+    if not {BedTable.chrom.name, BedTable.bed_score.name} & (set(plain) - set(names)):
+        return names
+    ours = {name for kind in (Events, Regions) for name in plain if kind.knows_column(name)}
+    return [new if new in ours - set(names) else old for old, new in zip(names, plain, strict=True)]
 
 
 def _one_header(earlier: str, line: str, source: str) -> str:

@@ -114,7 +114,7 @@ def test_a_release_fills_in_the_addresses_and_checksum(tmp_path):
     assert not re.search("@[A-Z0-9_]+@", (written / "meta.yaml").read_text())
     assert (written / "run_test.sh").read_text() == (FOLDER / "run_test.sh").read_text()
     shed = yaml.safe_load((tmp_path / "galaxy" / "tools" / ".shed.yml").read_text())
-    assert shed["remote_repository_url"] == home
+    assert shed["remote_repository_url"] == home + "tree/main/galaxy/tools"
 
 
 @pytest.mark.parametrize(

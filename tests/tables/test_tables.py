@@ -44,6 +44,10 @@ def reversed_columns(text):
     return "".join("\t".join(cells) + "\n" for cells in lines)
 
 
+def retitled(text, change):
+    return "".join(change(x) if x.startswith("#chrom") else x for x in text.splitlines(True))
+
+
 EDITS = {
     "crlf and mark": lambda t: ("\ufeff" + t.replace("\n", "\r\n")).encode(),
     "utf-16": lambda t: t.encode("utf-16"),
@@ -67,6 +71,8 @@ EDITS = {
     "all quoted": lambda t: spreadsheet(t, quoting=csv.QUOTE_ALL).encode(),
     "csv": lambda t: spreadsheet(t, ",").encode(),
     "semicolons": lambda t: spreadsheet(t, ";").encode(),
+    "capitals": lambda t: retitled(t, str.upper).encode(),
+    "words": lambda t: retitled(t, lambda line: line.replace("_", " ").title()).encode(),
     "other order": lambda t: reversed_columns(t).encode(),
 }
 
@@ -83,13 +89,14 @@ def test_edited_tables_give_the_same_rows(regions, events, edit):
     assert done.stderr == ""
 
 
-def test_unknown_columns_pass_through(regions):
+@pytest.mark.parametrize("title", ["note", "Score"])
+def test_unknown_columns_pass_through(regions, title):
     text = each_row(regions.decode(), lambda c: "\t".join([*c, f"géne 0{c[1]}"]))
-    table = text.replace("control_reverse\n", "control_reverse\tnote\n").encode()
+    table = text.replace("control_reverse\n", f"control_reverse\t{title}\n").encode()
     for tool in ("pics-fit", "pics-filter", "pics-score", "pics-fdr"):
         table = run(tool, stdin=table).stdout
     assert rows(table)
-    assert all(row["note"] == f"géne 0{row['region_start']}" for row in rows(table))
+    assert all(row[title] == f"géne 0{row['region_start']}" for row in rows(table))
 
 
 @pytest.mark.skipif(not shutil.which("bedtools"), reason="bedtools is not installed")

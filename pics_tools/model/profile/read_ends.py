@@ -41,6 +41,9 @@ class ReadEnds:
         ends = np.full((2, bounds[-1]), NO_END, np.int32)
         library = np.empty(bounds[-1], np.uint8)
         earlier = np.cumsum(sizes, axis=0) - sizes
-        for (keys, *kind), group, before in zip(streams, groups, earlier, strict=True):
-            thinning.take_evenly(keys, group, before, total, bounds, *kind, ends, library)
+        for stream, group, before in zip(streams, groups, earlier, strict=True):
+            keys, strand, lengths, source = stream
+            thinning.take_evenly(
+                keys, group, before, total, bounds, strand, lengths, source, ends, library
+            )
         return cls(ends, library, bounds, np.minimum(1, most / np.maximum(total, 1)))
