@@ -93,8 +93,20 @@ def test_weighted_sums_and_counts():
         assert moments[0] > 0
         assert sums[[0, 2, 3, 4], row] == pytest.approx(moments, rel=1e-4)
         assert counts[row] == pytest.approx(seen[:, :4], rel=1e-4)
-        density = stats.t.pdf(lead, 4, scale=scale) * (abs(lead) <= 40)
+        density = stats.t.pdf([lead - offset, lead + offset], 4, scale=scale).sum(axis=0)
+        density *= abs(lead) <= 40
         assert sums[1, row] == pytest.approx(density @ (ratios[:, 0] > 0) / density.sum(), abs=0.07)
+
+
+@pytest.mark.parametrize("offset", [0, 30])
+def test_a_hidden_match_lends_no_weight_to_words_beside_it(offset):
+    bases = random_bases(2000, unknown=0)
+    bases[:, 93:106] = 4
+    around, sums = surroundings(bases), np.zeros((5, len(bases)))
+    matrix, scale = 0.1 + 0.6 * np.eye(4)[[0, 1, 2, 2, 0]], np.full(len(bases), 10.0)
+    scanner, no_counts = Scanner(bases, around.inverse, 5), np.zeros((len(bases), 0, 4))
+    scanner.weigh(matrix[None], around.centre, scale, offset, 100, 0, sums, no_counts)
+    assert np.mean(sums[0] / sums[1]) == pytest.approx(1, abs=0.15)
 
 
 def test_words_count_once_a_row_by_their_nearest_occurrence():

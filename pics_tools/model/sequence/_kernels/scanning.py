@@ -112,8 +112,8 @@ class Scanner:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def known_share(self, starts: index, middle: real, scale: real) -> real:
-        """The share of a t4 around `middle` that lies on known bases, by every third start."""
+    def known_share(self, starts: index, middle: real, offset: real, scale: real) -> real:
+        """The share of the two strands' t4s that lies on known bases, by every third start."""
         at: index
         unknown: cython.bint = False
         for at in range(0, starts, 3):
@@ -123,7 +123,8 @@ class Scanner:
         total: real = 0
         known: real = 0
         for at in range(0, starts, 3):
-            height: real = t4_height((at - middle) / scale)
+            height: real = t4_height((at - middle - offset) / scale)
+            height += t4_height((middle - at - offset) / scale)
             total += height
             known += height * (self.ratios[2 * at] > 0)
         return known / total
@@ -166,7 +167,7 @@ class Scanner:
                     continue
                 middle -= first
                 self.slide(row, first, starts)
-                sums[1, row] = self.known_share(starts, middle, scale[row])
+                sums[1, row] = self.known_share(starts, middle, offset, scale[row])
                 for entry in range(2 * starts):
                     if self.ratios[entry] < least_ratio:
                         continue
