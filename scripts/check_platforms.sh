@@ -78,7 +78,8 @@ unpack_arm_python() {
         -o "Dir::State=$work/apt" -o "Dir::State::status=$work/apt/status" -o "Dir::Cache=$work/apt"
     )
     "${apt[@]}" update
-    "${apt[@]}" install --download-only --no-install-recommends -y python3 libpython3-dev libstdc++6
+    "${apt[@]}" install --download-only --no-install-recommends -y \
+        python3 libpython3-dev libstdc++6 zlib1g-dev
     for package in apt/archives/*.deb; do dpkg-deb --extract "$package" "$1"; done
 }
 
@@ -89,15 +90,21 @@ aarch64() {
     version=${version#python}
     git clone --quiet clone aarch64
     declared build-system requires | uv pip install --python tools -r -
-    declared project dependencies | uv pip install --target aarch64/libraries --only-binary :all: \
-        --python tools --python-version "$version" --python-platform aarch64-manylinux_2_28 \
-        -r - "${TEST_TOOLS[@]}"
+    local without_wheels='^(pybigwig|py2bit)'
+    declared project dependencies | grep -Ev "$without_wheels" |
+        uv pip install --target aarch64/libraries --only-binary :all: --python tools \
+            --python-version "$version" --python-platform aarch64-manylinux_2_28 \
+            -r - "${TEST_TOOLS[@]}"
+    declared project dependencies | grep -E "$without_wheels" >aarch64/from-source.txt
     (
         cd aarch64
         export CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared"
         export CFLAGS="-fwrapv -DNDEBUG -I$system/usr/include/python$version -idirafter $system/usr/include"
-        SETUPTOOLS_EXT_SUFFIX=.cpython-${version/./}-aarch64-linux-gnu.so \
-            python setup.py build_ext --inplace
+        export LDFLAGS=-L$system/usr/lib/aarch64-linux-gnu
+        export SETUPTOOLS_EXT_SUFFIX=.cpython-${version/./}-aarch64-linux-gnu.so
+        pip install --target libraries --no-deps --no-binary pybigwig,py2bit --no-cache-dir \
+            -r from-source.txt
+        python setup.py build_ext --inplace
     )
     # Scripts start the emulator, so the kernel need not know how to run ARM programs.
     mkdir "$bin"

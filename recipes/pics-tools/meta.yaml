@@ -35,7 +35,7 @@ requirements:
     - python
     - pip
     - setuptools >=77
-    - cython >=3.2
+    - cython >=3.3
     - argparse-manpage >=4.6
   run:
     - python
