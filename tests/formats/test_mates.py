@@ -273,7 +273,7 @@ def test_exo_takes_first_mates_and_is_noticed_without_the_option(read, form):
 
 @pytest.mark.parametrize("mode", ["wb", "wc"])
 def test_exo_takes_first_mates_of_bam_and_cram(read, save, tmp_path, mode):
-    options = {"format_options": ["no_ref=1"]} if mode == "wc" else {}
+    options = {"format_options": [b"no_ref=1"]} if mode == "wc" else {}
     path = convert(save(sam_text()), tmp_path / "packed", mode, **options)
     assert read(path, first_mates=True) == (as_singles(FRAGMENTS), "")
 

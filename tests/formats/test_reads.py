@@ -94,7 +94,7 @@ def test_cram_agrees_with_pysam_once_its_reference_is_gone(folder, text, version
     fasta = folder / "genome.fa"
     fasta.write_text("".join(f">{name}\n{'ACG' * 3000}\n" for name in GENOME))
     options = {"reference_filename": str(fasta)}
-    layout = [f"version={version}", "multi_seq_per_slice=1"]
+    layout = [f"version={version}".encode(), b"multi_seq_per_slice=1"]
     cram = convert(folder / "a.sam", folder / "a.cram", "wc", format_options=layout, **options)
     wanted = expected(cram, **options)
     fasta.unlink()
