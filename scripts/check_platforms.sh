@@ -88,9 +88,10 @@ aarch64() {
     unpack_arm_python "$system"
     version=$(readlink "$system/usr/bin/python3")
     version=${version#python}
-    # Alone in a folder, since the linker must keep to the cross-compiler's own C library.
-    mkdir zlib
-    cp "$system"/lib/aarch64-linux-gnu/libz.so.1 zlib/libz.so
+    # In a folder of their own, since the linker must keep to the cross-compiler's C library.
+    mkdir linked
+    cp "$system/lib/aarch64-linux-gnu/libz.so.1" linked/libz.so
+    cp "$system/usr/lib/aarch64-linux-gnu/libpython$version.so" linked
     git clone --quiet clone aarch64
     declared build-system requires | uv pip install --python tools -r -
     local without_wheels='^(pybigwig|py2bit)'
@@ -103,7 +104,7 @@ aarch64() {
         cd aarch64
         export CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared"
         export CFLAGS="-fwrapv -DNDEBUG -I$system/usr/include/python$version -idirafter $system/usr/include"
-        export LDFLAGS=-L$work/zlib
+        export LDFLAGS="-L$work/linked -L$PWD/libraries/numpy/_core/lib"
         export SETUPTOOLS_EXT_SUFFIX=.cpython-${version/./}-aarch64-linux-gnu.so
         pip install --target libraries --no-deps --no-binary pybigwig,py2bit --no-cache-dir \
             -r from-source.txt
