@@ -125,7 +125,8 @@ SCRIPT
     done
     chmod +x "$bin"/*
     "$bin/python" -c 'import platform; assert platform.machine() == "aarch64"'
-    test_and_call aarch64 "$bin"
+    # That test would count the emulator's own memory.
+    PYTEST_ADDOPTS="-k 'not test_peak_memory'" test_and_call aarch64 "$bin"
 }
 
 (($#)) || set -- oldest newest aarch64
