@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import pairwise
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from pics_tools.genome import Ints
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Array = TypeVar("Array", bound=np.ndarray)
 
 
 def in_parallel(
@@ -24,6 +25,13 @@ def in_parallel(
         return
     with ThreadPoolExecutor(threads) as pool:
         yield from pool.map(work, items)
+
+
+def by_rows(work: Callable[..., Array], columns: Sequence[np.ndarray], threads: int) -> Array:
+    """`work(*columns)`, where each row of the result needs only that row of the columns."""
+    pieces = list(zip(*(np.array_split(column, threads) for column in columns), strict=True))
+    results = in_parallel(lambda piece: work(*piece), pieces, threads)
+    return cast(Array, np.concatenate(list(results)))
 
 
 @contextmanager

@@ -36,7 +36,7 @@ def recount(
     facts.learned.set(genome_size=experiment.genome_size)
     facts.learned.forget_background()
     if not facts.is_paper():
-        learn_background(experiment, experiment.genome_size, facts)
+        learn_background(experiment, experiment.genome_size, facts, threads)
         facts.learned.set(**spread_of(experiment, facts)._asdict())
     check_experiment(experiment, facts)
     names, index = events.chrom.labels()

@@ -22,6 +22,7 @@ from pics_tools.model.significance.unevenness import Spread, learned_spread
 from pics_tools.model.transposase.cut_learning import SEED_SCALE, learn_from_cuts, unlearned_model
 from pics_tools.model.transposase.footprint import BIN, Footprint
 from pics_tools.model.transposase.signature import has_tn5_signature
+from pics_tools.parallel import meanwhile
 from pics_tools.settings import PAPER, FitSettings
 from pics_tools.tables.facts import Facts, LearnedFacts
 from pics_tools.tables.replicates import each_replicate
@@ -42,15 +43,15 @@ def _rounded(value: float) -> float:
     return float(f"{value:.5g}")
 
 
-def learn_background(experiment: Experiment, genome: float, facts: Facts) -> None:
+def learn_background(experiment: Experiment, genome: float, facts: Facts, threads: int) -> None:
     """`genome` is the size in force, which a user may have given."""
     place = experiment.ends, experiment.genome_size
 
     def record(learned: LearnedFacts, chip: Library, control: Library | None) -> None:
-        rate = background_rate(chip, *place) * experiment.genome_size / genome
-        learned.background_rate = _rounded(1000 * rate)
-        if control is not None:
-            learned.scale_factor = _rounded(background_ratio(chip, control, *place))
+        with meanwhile(lambda: background_rate(chip, *place), threads) as rate:
+            ratio = None if control is None else _rounded(background_ratio(chip, control, *place))
+        learned.background_rate = _rounded(1000 * (rate.result() * experiment.genome_size / genome))
+        learned.set(scale_factor=ratio)
 
     chip, control = experiment.chip, experiment.control
     record(facts.learned, chip, control)
@@ -126,14 +127,16 @@ def _learn_library(
 ) -> SiteModel:
     if assay == "tn5":
         return _learn_tn5(search, given, learned, label)
-    if assay == "chip" and has_tn5_signature(search.chip):
+    chip, threads = search.chip, search.threads
+    with meanwhile(lambda: assay == "chip" and has_tn5_signature(chip), threads) as signature:
+        fragment = given or fragment_length(chip, threads)
+        seeds = search.starting_from(fragment or int(PAPER["xi"]))
+    if signature.result():
         learned.header.warn(
             f"the reads of {label} often overlap by the 9 bp that Tn5 duplicates; if this is "
             "CUT&Tag, TIP-seq or a similar assay, give --assay tn5, or positions and error bars "
             "will be wrong"
         )
-    fragment = given or fragment_length(search.chip)
-    seeds = search.starting_from(fragment or int(PAPER["xi"]))
     if seeds.left_out:
         learned.header.warn(
             f"the strong sites of {label} on {first_few([contigs[i] for i in seeds.left_out])} "
@@ -141,7 +144,7 @@ def _learn_library(
             "their events are unreliable; if they are a spike-in, leave them out with --exclude"
         )
     fault = seeds.fault(may_be_trimmed=assay != "chip" or given is not None)
-    found = None if fault else learn(seeds.regions, seeds.fragment, search.threads)
+    found = None if fault else learn(seeds.regions, seeds.fragment, threads)
     if found is not None:
         if given and seeds.fragment != given:
             learned.header.warn(
@@ -158,7 +161,7 @@ def _learn_library(
         )
         return found.model
     # The artefacts have set the cross-correlation too; only pairs know better.
-    if fault and not len(search.chip.pair_start):
+    if fault and not len(chip.pair_start):
         fragment = given
     start = fragment or int(PAPER["xi"])
     cause = f"{label} has too few strong sites to learn a strand profile from"

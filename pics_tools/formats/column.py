@@ -103,11 +103,9 @@ class Column:
         return list(index), np.array(runs, np.int64)[np.cumsum(changed, dtype=np.int64) - 1]
 
     def equals(self, label: str) -> Flags:
-        wanted = label.encode()
-        same = self.end - self.start == len(wanted)
-        for offset, byte in enumerate(wanted):
-            same[same] = self.text[self.start[same] + offset] == byte
-        return same
+        same = np.empty(len(self), np.uint8)
+        cells.matches(self.text, self.start, self.end, label.encode(), same)
+        return same.view(bool)
 
     def numbers(self) -> Floats:
         """Empty cells, `.` and `NA` give NaN."""

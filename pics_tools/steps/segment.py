@@ -126,7 +126,7 @@ def segment(
     genome = genome_in_force(settings.genome_size, experiment.genome_size, facts)
     facts.learned.genome_size = genome
     if not paper:
-        learn_background(experiment, genome, facts)
+        learn_background(experiment, genome, facts, threads)
     check_experiment(experiment, facts)
     half, reach = int(PAPER["window"]) // 2, 0
     if paper:

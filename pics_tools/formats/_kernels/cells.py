@@ -193,6 +193,16 @@ def place_cells(
             at[row] += size + 1
 
 
+def matches(text: Text, start: Spans, end: Spans, wanted: Text, out: byte[::1]) -> None:
+    """Mark the cells that equal `wanted`."""
+    row: i64
+    i: i64
+    for row in range(start.shape[0]):
+        out[row] = end[row] - start[row] == wanted.shape[0]
+        for i in range(wanted.shape[0] if out[row] else 0):
+            out[row] &= text[start[row] + i] == wanted[i]
+
+
 def changes(text: Text, start: Spans, end: Spans, out: byte[::1]) -> None:
     """Mark the cells that differ from the one before."""
     row: i64

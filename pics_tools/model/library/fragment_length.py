@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
-from pics_tools.genome import Floats, Library
+from pics_tools.genome import Floats, Ints, Library
 from pics_tools.model.library._kernels import spacing
+from pics_tools.parallel import in_parallel
 
 _LONGEST = 1000
 _ENOUGH_PAIRS = 100
 _READS_TO_CORRELATE = 2_000_000
 _MOST_PAIRS = 100_000_000
 _PHANTOM = 10
+_TALLEST_STACK = 4
 
 
 def smoothed(values: Floats, sigma: float) -> Floats:
@@ -20,17 +24,29 @@ def smoothed(values: Floats, sigma: float) -> Floats:
     return np.convolve(np.pad(values, radius, "reflect"), kernel / kernel.sum(), "valid")
 
 
-def fragment_length(library: Library) -> int | None:
+def _lag_counts(library: Library, every: int, threads: int) -> Ints:
+    def count(rows: slice) -> Ints:
+        counts = np.zeros(_LONGEST + 1, np.int64)
+        spacing.correlate(forward[rows], library.reverse, every, _TALLEST_STACK, counts)
+        return counts
+
+    forward = library.forward
+    # No stack may be cut in two.
+    cuts = np.searchsorted(forward, forward[:: len(forward) // threads + 1]).tolist() or [0]
+    pieces = [slice(*ends) for ends in pairwise([*cuts, len(forward)])]
+    return np.sum(list(in_parallel(count, pieces, threads)), axis=0)
+
+
+def fragment_length(library: Library, threads: int = 1) -> int | None:
     """Take it from the pairs, or else from the strands' cross-correlation; None if that is flat."""
     singles = len(library.forward) + len(library.reverse)
     if len(library.pair_length) >= min(_ENOUGH_PAIRS, singles + 1):
         return int(np.median(library.pair_length))
-    counts = np.zeros(_LONGEST + 1, np.int64)
     # In a deep library on a small genome, each read has hundreds of partners.
     gap = spacing.mean_gap(library.reverse, _LONGEST)
     partners = _LONGEST / max(gap, 1)
     every = int(max(singles / _READS_TO_CORRELATE, singles * partners / _MOST_PAIRS)) + 1
-    spacing.correlate(library.forward, library.reverse, every, 4, counts)
+    counts = _lag_counts(library, every, threads)
     lags, curve = np.arange(len(counts)), counts.astype(float)
     # Mappability makes a false peak at the read length.
     true = np.abs(lags - (library.read_length - 1)) > _PHANTOM

@@ -75,7 +75,7 @@ def place_sites(
         )
         return out[: found.sum()], owned[: found @ np.diff(bounds)]
 
-    parts = batches(np.diff(reads.bounds), reads.bounds[-1] // (2 * threads - 1) + 1)
+    parts = batches(np.diff(reads.bounds), reads.bounds[-1] // (4 * threads - 3) + 1)
     events, ownership = zip(*in_parallel(place, parts, threads), strict=True)
     results = np.ascontiguousarray(np.concatenate(events).T)
     region = np.repeat(np.arange(len(regions)), counts)

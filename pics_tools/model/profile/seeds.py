@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from pics_tools.model.library.scale import weighted_median
 from pics_tools.model.poisson import neg_log10_tail
 from pics_tools.model.profile.crosslinks import EXO_WIDTH
 from pics_tools.model.profile.strand_profile import MAX_REACH
+from pics_tools.parallel import by_rows
 
 MOST_SEEDS = 1500
 FEWEST_SEEDS = 5
@@ -104,16 +105,18 @@ class SeedSearch:
         rule = WindowRule(half, chance=_SEED_CHANCE, longest=12 * half)
         start, end = find_regions(chip, rule, overall, self.ends, self.threads)
         start, end = np.array([start, end])[:, ~np.isin(contig_of(start), self.left_out)]
-        reads = count_all(chip, start, end)
+        reads = by_rows(partial(count_all, chip), (start, end), self.threads)
         # Only the fullest regions can be among the strongest, and flanks are slow to count.
         fullest = np.sort(np.lexsort([position_of(start), -reads])[: 10 * MOST_SEEDS])
         start, end, reads = start[fullest], end[fullest], reads[fullest]
         contig_end = self.ends[start >> POSITION_BITS]
-        flanks = background.flank_rate(chip, start, end, contig_end, alone=True)
+        flank_rate = partial(background.flank_rate, chip, alone=True)
+        flanks = by_rows(flank_rate, (start, end, contig_end), self.threads)
         rate = background.floored_rate(flanks, overall)
         expected = rate * (end - start)
         if self.control is not None:
-            expected = np.maximum(expected, count_all(self.control, start, end) * self.scale)
+            control = by_rows(partial(count_all, self.control), (start, end), self.threads)
+            expected = np.maximum(expected, control * self.scale)
         strength = neg_log10_tail(reads, expected)
         # Ties go by position, so that the order of contigs does not matter.
         best = np.lexsort([position_of(start), -strength])
