@@ -7,6 +7,7 @@ one library. The shares of those kinds, and how much strengths vary, are learned
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,16 +42,23 @@ class _Evidence:
     shared: Floats
     private: Floats
 
-    def take(self, events: np.ndarray) -> _Evidence:
-        return _Evidence(self.shared[:, events], self.private[:, events])
+    @cached_property
+    def _scaled(self) -> tuple[Floats, Floats, Floats]:
+        """The likelihoods of shared and unbound, over the larger; and the log of that."""
+        larger = np.maximum(self.shared, 0)
+        return np.exp(self.shared - larger), np.exp(-larger), larger.sum(axis=0)
 
     def posterior(self, kinds: Floats, dropout: Floats) -> tuple[Floats, Floats, float]:
         """Return each kind's chance, that of being bound if reproducible, and the likelihood."""
-        present = np.log1p(-dropout)[:, None] + self.shared
-        either = np.logaddexp(present, np.log(dropout)[:, None])
-        logs = np.log(kinds)[:, None] + np.vstack([either.sum(axis=0), self.private])
-        total = np.logaddexp.reduce(logs, axis=0)
-        return np.exp(logs - total), np.exp(present - either), float(total.sum())
+        shared, unbound, log_scale = self._scaled
+        present = (1 - dropout)[:, None] * shared
+        either = present + dropout[:, None] * unbound
+        reproducible = log_scale + np.log(either).sum(axis=0)
+        logs = np.log(kinds)[:, None] + np.vstack([reproducible, self.private])
+        highest = logs.max(axis=0)
+        chances = np.exp(logs - highest)
+        total = chances.sum(axis=0)
+        return chances / total, present / either, float((highest + np.log(total)).sum())
 
 
 def _strength(excess: Floats, shares: Floats, bound: Floats) -> Floats:
