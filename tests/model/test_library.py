@@ -56,6 +56,13 @@ def test_rank_is_searchsorted(keys, bounds):
     assert rank(keys, bounds).tolist() == np.searchsorted(keys, bounds).tolist()
 
 
+@pytest.mark.parametrize("size", [1, 63, 64, 65, 1000])
+def test_rank_is_searchsorted_for_long_runs_of_rising_bounds(size):
+    rng = np.random.default_rng(size)
+    keys, bounds = (np.sort(rng.integers(0, 3000, n)) for n in (5000, size))
+    assert rank(keys, bounds).tolist() == np.searchsorted(keys, bounds).tolist()
+
+
 @given(positions, positions, st.integers(1, 40), st.integers(1, 200))
 def test_gaps_hide_what_the_track_says(edges, probes, read, longer):
     edges = np.unique(edges)
