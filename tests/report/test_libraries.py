@@ -54,6 +54,14 @@ def test_tracks_of_the_reads_peak_at_the_events(tmp_path):
     assert np.median(ratio.values("chr1", 0, 100_000)) == pytest.approx(1, abs=0.25)
 
 
+def test_coverage_keeps_a_given_fragment_length_that_learning_overrules(tmp_path):
+    track, table = str(tmp_path / "c.bw"), tmp_path / "events.tsv"
+    options = ["--fragment-length", "40", "--bin-size", "1", "--coverage", track, "-o", str(table)]
+    assert call.main([str(CHIP), *options]) == 0
+    assert float(header(table)["learned.fragment_length"]) > 100
+    assert pyBigWig.open(track).header()["sumData"] == pytest.approx(40e6, rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
