@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import pairwise
-from typing import TypeVar, cast
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from pics_tools.genome import Ints
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Array = TypeVar("Array", bound=np.ndarray)
 
 
 def in_parallel(
@@ -27,11 +26,12 @@ def in_parallel(
         yield from pool.map(work, items)
 
 
-def by_rows(work: Callable[..., Array], columns: Sequence[np.ndarray], threads: int) -> Array:
+def by_rows(
+    work: Callable[..., np.ndarray], columns: Sequence[np.ndarray], threads: int
+) -> np.ndarray:
     """`work(*columns)`, where each row of the result needs only that row of the columns."""
     pieces = list(zip(*(np.array_split(column, threads) for column in columns), strict=True))
-    results = in_parallel(lambda piece: work(*piece), pieces, threads)
-    return cast(Array, np.concatenate(list(results)))
+    return np.concatenate(list(in_parallel(lambda piece: work(*piece), pieces, threads)))
 
 
 @contextmanager

@@ -111,7 +111,8 @@ def _learn_tn5(
     footprint, model = found or (Footprint.unlearned(), unlearned_model(search.chip))
     # The strands of single reads would show only the 9 bp that Tn5 duplicates.
     paired = 2 * len(search.chip.pair_start) > search.chip.size
-    learned.set(fragment_length=given or (fragment_length(search.chip) if paired else None))
+    length = given or (fragment_length(search.chip, search.threads) if paired else None)
+    learned.set(fragment_length=length)
     learned.put_footprint(footprint)
     _record_model(learned, model, BIN)
     return model

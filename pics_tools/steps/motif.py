@@ -130,7 +130,7 @@ def _record(facts: SequenceFacts, found: Search, placed: Placement, rank: Ints) 
             evidence=round(motif.evidence, 1),
             sites=round(motif.sites),
             events=events,
-            offset=round(float(prior.offset[index]), 1) or 0.0,  # never -0
+            offset=round(float(prior.offset[index]), 1),
             spread=round(float(prior.spread[index]), 1),
             matrix=listed(motif.matrix.ravel(), 4),
             distance_step=analysis.DISTANCE_STEP,

@@ -97,7 +97,7 @@ def _write_tracks(
 
     # Learning may overrule a given length, but tracks that are to be compared must keep it.
     given, learned = settings.fragment_length, facts.learned.fragment_length
-    pooled = int(given or learned or fragment_length(experiment.chip) or PAPER["xi"])
+    pooled = int(given or learned or fragment_length(experiment.chip, threads) or PAPER["xi"])
     lengths = [int(given or one.learned.fragment_length or pooled) for one in each_replicate(facts)]
     chip = list(map(Fragments, experiment.chips, lengths or [pooled]))
     tracks = ReadTracks(experiment.contigs, experiment.ends, settings.bin_size, threads)

@@ -26,7 +26,7 @@ def _as_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.12g}"
+        return f"{value:z.12g}"
     # A name from a file must not start a new line or cell.
     return "".join(c if c.isprintable() else " " for c in str(value))
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
 from pics_tools.genome import Floats, Ints, Library
@@ -25,19 +23,20 @@ def smoothed(values: Floats, sigma: float) -> Floats:
 
 
 def _lag_counts(library: Library, every: int, threads: int) -> Ints:
-    def count(rows: slice) -> Ints:
+    def count(forward: Ints) -> Ints:
         counts = np.zeros(_LONGEST + 1, np.int64)
-        spacing.correlate(forward[rows], library.reverse, every, _TALLEST_STACK, counts)
+        if len(forward):
+            reverse = library.reverse[np.searchsorted(library.reverse, forward[0]) :]
+            spacing.correlate(forward, reverse, every, _TALLEST_STACK, counts)
         return counts
 
-    forward = library.forward
+    keys = library.forward
     # No stack may be cut in two.
-    cuts = np.searchsorted(forward, forward[:: len(forward) // threads + 1]).tolist() or [0]
-    pieces = [slice(*ends) for ends in pairwise([*cuts, len(forward)])]
-    return np.sum(list(in_parallel(count, pieces, threads)), axis=0)
+    cuts = np.searchsorted(keys, keys[:: len(keys) // threads + 1])
+    return np.sum(list(in_parallel(count, np.split(keys, cuts[1:]), threads)), axis=0)
 
 
-def fragment_length(library: Library, threads: int = 1) -> int | None:
+def fragment_length(library: Library, threads: int) -> int | None:
     """Take it from the pairs, or else from the strands' cross-correlation; None if that is flat."""
     singles = len(library.forward) + len(library.reverse)
     if len(library.pair_length) >= min(_ENOUGH_PAIRS, singles + 1):

@@ -75,7 +75,9 @@ def place_sites(
         )
         return out[: found.sum()], owned[: found @ np.diff(bounds)]
 
-    parts = batches(np.diff(reads.bounds), reads.bounds[-1] // (4 * threads - 3) + 1)
+    # Regions differ in cost, so threads need several pieces each to finish together.
+    pieces = 1 + 4 * (threads - 1)
+    parts = batches(np.diff(reads.bounds), reads.bounds[-1] // pieces + 1)
     events, ownership = zip(*in_parallel(place, parts, threads), strict=True)
     results = np.ascontiguousarray(np.concatenate(events).T)
     region = np.repeat(np.arange(len(regions)), counts)
